@@ -1,0 +1,34 @@
+// Package fault classifies errors without changing their text.
+package fault
+
+import (
+	"errors"
+	"fmt"
+)
+
+// The classes, for [errors.Is]. Package tree exports them to users.
+var (
+	ErrDamaged     = errors.New("damaged")
+	ErrUnsupported = errors.New("unsupported")
+	ErrNoFit       = errors.New("does not fit")
+)
+
+// Damaged reports input that breaks the rules of its own format.
+func Damaged(format string, args ...any) error {
+	return &classified{ErrDamaged, fmt.Errorf(format, args...)}
+}
+
+// Unsupported reports valid input that fsconv or the target cannot handle.
+func Unsupported(format string, args ...any) error {
+	return &classified{ErrUnsupported, fmt.Errorf(format, args...)}
+}
+
+// NoFit reports something too large for the space that it was given.
+func NoFit(format string, args ...any) error {
+	return &classified{ErrNoFit, fmt.Errorf(format, args...)}
+}
+
+type classified struct{ class, err error }
+
+func (c *classified) Error() string   { return c.err.Error() }
+func (c *classified) Unwrap() []error { return []error{c.err, c.class} }

@@ -1,0 +1,44 @@
+// Package testkit gives tests their outside judges and sample images.
+package testkit
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+)
+
+// Missing ends a test for want of something outside the project. It skips,
+// or fails if FSCONV_REQUIRE_JUDGES is set.
+func Missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("FSCONV_REQUIRE_JUDGES") != "" {
+		t.Fatalf("%s is missing, and FSCONV_REQUIRE_JUDGES is set", what)
+	}
+	t.Skipf("%s is missing", what)
+}
+
+// Judge returns a command that runs an outside program in UTC and in a UTF-8
+// locale. It also looks in the folders that only root has on its PATH.
+func Judge(t testing.TB, name string, args ...string) *exec.Cmd {
+	t.Helper()
+	for _, dir := range []string{"", "/usr/sbin", "/sbin"} {
+		if path, err := exec.LookPath(filepath.Join(dir, name)); err == nil {
+			cmd := exec.CommandContext(t.Context(), path, args...)
+			cmd.Env = append(os.Environ(), "TZ=UTC", "LC_ALL=C.UTF-8")
+			return cmd
+		}
+	}
+	Missing(t, name)
+	return nil
+}
+
+// Run runs a judge that must succeed, and returns all that it printed.
+func Run(t testing.TB, name string, args ...string) string {
+	t.Helper()
+	out, err := Judge(t, name, args...).CombinedOutput()
+	if err != nil {
+		t.Fatalf("%s %q: %v\n%s", name, args, err, out)
+	}
+	return string(out)
+}
