@@ -1,0 +1,59 @@
+// Package suggest finds the word that a user probably meant.
+package suggest
+
+import "strings"
+
+// Nearest returns the known word that is closest to word, ignoring case, if one
+// is close enough to be worth offering: it is one slip away for every three
+// letters typed, or failing that, one of the two begins with the other.
+// Of equally close words the first wins.
+func Nearest(word string, known []string) (string, bool) {
+	word = strings.ToLower(word)
+	typed := []rune(word)
+	best, least := -1, max(1, len(typed)/3)+1
+	for i, candidate := range known {
+		letters := []rune(strings.ToLower(candidate))
+		if len(typed)-len(letters) >= least {
+			continue
+		}
+		// A word with nothing of it left is not a misspelling.
+		if d := distance(typed, letters); d < least && d < max(len(typed), len(letters)) {
+			best, least = i, d
+		}
+	}
+	if best >= 0 {
+		return known[best], true
+	}
+	const shortestStem = 3
+	for _, candidate := range known {
+		lower := strings.ToLower(candidate)
+		if min(len(word), len(lower)) >= shortestStem && (strings.HasPrefix(lower, word) || strings.HasPrefix(word, lower)) {
+			return candidate, true
+		}
+	}
+	return "", false
+}
+
+// distance counts the insertions, deletions, replacements and swaps of
+// neighbours that turn a into b.
+func distance(a, b []rune) int {
+	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range a {
+		older, old, row = old, row, older
+		row[0] = i + 1
+		for j := range b {
+			replace := old[j]
+			if a[i] != b[j] {
+				replace++
+			}
+			row[j+1] = min(replace, old[j+1]+1, row[j]+1)
+			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], older[j-1]+1)
+			}
+		}
+	}
+	return row[len(b)]
+}

@@ -1,0 +1,52 @@
+package partition
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+)
+
+// A Scheme is a kind of partition table.
+type Scheme uint8
+
+// The schemes.
+const (
+	GPT Scheme = iota
+	MBR
+	None // no table: one volume starts at the first byte
+)
+
+var schemeNames = []string{GPT: "gpt", MBR: "mbr", None: "none"}
+
+// ParseScheme returns the scheme with the given name, in any case.
+func ParseScheme(name string) (Scheme, error) {
+	i := slices.Index(schemeNames, strings.ToLower(name))
+	if i < 0 {
+		return 0, fmt.Errorf("unknown partition table %q (choose from %s)", name, strings.Join(schemeNames, ", "))
+	}
+	return Scheme(i), nil
+}
+
+// String returns the name that [ParseScheme] takes.
+func (s Scheme) String() string {
+	if int(s) >= len(schemeNames) {
+		return fmt.Sprintf("Scheme(%d)", uint8(s))
+	}
+	return schemeNames[s]
+}
+
+// MarshalText returns the scheme's name.
+func (s Scheme) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+func (s Scheme) partUUID(signature uint32, number int, guid uuid.UUID) string {
+	switch s {
+	case GPT:
+		return guid.String()
+	case MBR:
+		return fmt.Sprintf("%08x-%02x", signature, number)
+	default:
+		return ""
+	}
+}

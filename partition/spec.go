@@ -1,0 +1,32 @@
+package partition
+
+import "github.com/google/uuid"
+
+// A Spec describes a disk whose partitions are yet to be placed.
+type Spec struct {
+	Scheme     Scheme
+	SectorSize int   // 512, 1024, 2048 or 4096; 0 means 512
+	Size       int64 // 0 means as small as fits
+	Align      int64 // of partitions without a fixed offset; 0 means 1 MiB
+	GUID       uuid.UUID
+	Signature  uint32
+	BootCode   []byte // its first 440 bytes go into the MBR
+	Partitions []Request
+}
+
+// A Request asks for one partition. Its Number is ignored.
+type Request struct {
+	Partition
+	Fixed bool  // Offset is given
+	Fill  bool  // take the space that the others leave; Size is the least that will do
+	Align int64 // 0 means that of the disk
+}
+
+// PartUUID returns what [Table.PartUUID] will return once s is placed. It does
+// not depend on any size or offset.
+func (s Spec) PartUUID(i int) string {
+	return s.Scheme.partUUID(s.Signature, s.number(i), s.Partitions[i].GUID)
+}
+
+// number returns the number that s.Partitions[i] gets in the table.
+func (s Spec) number(i int) int { return i + 1 }

@@ -1,0 +1,70 @@
+package partition
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/fsconv/fsconv/internal/suggest"
+)
+
+// A Type says what a partition is for, in each scheme's terms. A zero half
+// means that the type has no value in that scheme.
+type Type struct {
+	GUID uuid.UUID
+	MBR  byte
+}
+
+// ParseType reads, in any case, one of the [TypeAliases], a GUID with or
+// without braces, or an MBR byte in hexadecimal with or without 0x.
+// A GUID or a byte sets only its own half.
+func ParseType(text string) (Type, error) {
+	lower := strings.ToLower(strings.TrimSpace(text))
+	for _, a := range aliases {
+		if a.name == lower {
+			return a.Type, nil
+		}
+	}
+	var t Type
+	if guid, err := uuid.Parse(lower); err == nil {
+		t.GUID = guid
+	} else if b, err := strconv.ParseUint(strings.TrimPrefix(lower, "0x"), 16, 8); err == nil {
+		t.MBR = byte(b)
+	} else if near, ok := suggest.Nearest(lower, TypeAliases()); ok {
+		return Type{}, fmt.Errorf("unknown partition type %q (did you mean %q?)", text, near)
+	} else {
+		return Type{}, fmt.Errorf("unknown partition type %q (give an alias such as linux or esp, a GUID, or an MBR byte such as 0x83)", text)
+	}
+	if t == (Type{}) {
+		return Type{}, fmt.Errorf("partition type %q marks an unused entry (choose another, such as linux)", text)
+	}
+	return t, nil
+}
+
+// TypeAliases returns the names that [ParseType] knows, the commonest first.
+func TypeAliases() []string {
+	names := make([]string, len(aliases))
+	for i, a := range aliases {
+		names[i] = a.name
+	}
+	return names
+}
+
+// String returns the first alias that agrees with each half that t has, or
+// else the GUID or the byte. It returns "" for the zero Type.
+func (t Type) String() string {
+	if t == (Type{}) {
+		return ""
+	}
+	for _, a := range aliases {
+		if (t.GUID == uuid.Nil || t.GUID == a.GUID) && (t.MBR == 0 || t.MBR == a.MBR) {
+			return a.name
+		}
+	}
+	if t.GUID != uuid.Nil {
+		return t.GUID.String()
+	}
+	return fmt.Sprintf("0x%02x", t.MBR)
+}
