@@ -1,0 +1,123 @@
+// Package plan is the contract between the builder and the writers.
+//
+// A writer declares a [Format]. The builder fits a tree to the format's limits,
+// asks for a [Plan], and only when every volume has one does it emit them.
+package plan
+
+import (
+	"context"
+	"io"
+
+	"github.com/google/uuid"
+
+	"github.com/fsconv/fsconv/internal/spool"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// Format declares a format that fsconv writes.
+type Format struct {
+	Name       string
+	Summary    string         // one line, for `fsconv formats`
+	Extensions []string       // of an output's name that select it, with the dot
+	Archive    bool           // a stream that has no free space
+	Type       partition.Type // the default
+	ID         IDKind
+	Options    []Declared
+
+	// Label returns a label as the volume would hold it and blkid print it, or
+	// says why it cannot. It is nil if the format has no label.
+	Label func(label string) (string, error)
+
+	// Limits says what a volume with these settings can hold. It refuses
+	// options that are each valid but do not go together.
+	Limits func(Settings) (tree.Limits, error)
+
+	// Plan lays out a volume. It reads no file content, unless the format
+	// compresses, and it makes every refusal that is left to make.
+	Plan func(context.Context, *Request) (*Plan, error)
+}
+
+// Settings are the choices that can move a format's limits.
+type Settings struct {
+	Options    Options
+	SectorSize int // of the disk: 512 or 4096
+}
+
+// A Request asks for one volume.
+type Request struct {
+	Settings
+	Tree *tree.Node // fitted to the format's limits; the writer must not change it
+
+	Size int64 // bytes, or 0 for as few as leave Free: see [Request.ChooseSize]
+	Free Free
+
+	Label string    // accepted by Format.Label
+	UUID  uuid.UUID // never zero, so other ids may be derived from it; see [IDKind]
+	Time  tree.Time // of the build
+
+	Name     string    // of the partition
+	PartGUID uuid.UUID // that the partition has, or would have under GPT
+	Disk     *Disk
+
+	Jobs  int
+	Spool *spool.Pool // for a format that compresses
+}
+
+// Disk is what a volume may know of the disk round it.
+type Disk struct {
+	GUID    uuid.UUID // that the disk has, or would have under GPT
+	Volumes []Neighbour
+}
+
+// A Neighbour is one of the volumes that a build writes, in the manifest's
+// order. The volume being planned is among them.
+type Neighbour struct {
+	Format  *Format
+	Request *Request // the Size of a partition that fills the disk may still be 0
+}
+
+// A Plan is a volume that is ready to be written.
+type Plan struct {
+	Size  int64 // the Request's, if it gave one
+	Free  int64 // bytes left for more files
+	Notes []tree.Note
+
+	Type partition.Type // replaces the format's default, if not zero
+
+	// Unused lists, ascending, ranges whose bytes do not matter, such as free
+	// blocks. Everything else that Emit leaves out must read as zero.
+	Unused []tree.Extent
+
+	// Emit sends the volume to a sink. start is the volume's offset on the
+	// disk, for formats that record it. Each call emits the same bytes.
+	Emit func(sink Sink, start int64) error
+}
+
+// MaxBuffer is the most that [Sink.Buffer] gives at once.
+const MaxBuffer = 256 << 10
+
+// A Sink takes the pieces of a volume. Offsets count from the volume's start,
+// and each piece begins at or after the end of the one before. What no piece
+// covers is zero, so long runs of zeros are best left out.
+//
+// After a failure a sink discards pieces, and its owner reports the error.
+// An emitter need only consult Err to leave a long loop early.
+type Sink interface {
+	// Buffer returns zeroed bytes to fill in before the next call to the sink.
+	Buffer(offset int64, length int) []byte
+	// Write adds a copy of data, of any length.
+	Write(offset int64, data []byte)
+	// Copy adds length bytes of src, starting at from. They are read later, in
+	// parts and concurrently, into zeroed buffers. src may be a file's content,
+	// or compute its bytes.
+	Copy(offset int64, src io.ReaderAt, from, length int64)
+	Err() error
+}
+
+// CopyFile adds the whole of a file at offset, less its holes.
+func CopyFile(sink Sink, offset int64, file *tree.Node) {
+	for e := range file.Data(1) {
+		sink.Copy(offset+e.Offset, file.Content, e.Offset, e.Length)
+	}
+}

@@ -1,0 +1,92 @@
+package plan
+
+import (
+	"math"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+// Free is the space to leave in a volume whose size is automatic.
+type Free struct {
+	Bytes   int64
+	Percent float64 // of the volume
+}
+
+// Of returns the free bytes that a volume of this size must have.
+func (f Free) Of(size int64) int64 {
+	return max(f.Bytes, int64(math.Ceil(float64(size)*f.Percent/100)))
+}
+
+// Sizing tells [Request.ChooseSize] about a format.
+type Sizing struct {
+	Format string
+	Unit   int64 // automatic sizes are multiples of it, and of the sector size
+	Least  int64 // the smallest size to choose automatically
+	Most   int64 // the largest volume
+
+	// Fits reports whether the tree fits a volume of this size, which is from 1
+	// to Most, and how many bytes are then free. It is called some dozens of
+	// times, and must not walk the tree each time.
+	Fits func(size int64) (free int64, ok bool)
+}
+
+// ChooseSize returns the size that the request gives, if the tree fits it, or
+// else an error with the size that would do. If the request gives none, it
+// returns a size that leaves r.Free, where one unit less would not.
+func (r *Request) ChooseSize(s Sizing) (int64, error) {
+	step := s.Unit
+	for step%int64(r.SectorSize) != 0 {
+		step += s.Unit
+	}
+	if r.Size > s.Most {
+		return 0, fault.NoFit("size %s is too large: %s allows %s (%d bytes)",
+			units.Exact(r.Size), s.Format, units.Human(s.Most), s.Most)
+	}
+	if r.Size > 0 {
+		if _, ok := s.Fits(r.Size); ok {
+			return r.Size, nil
+		}
+	}
+	needed, ok := s.smallest(step, r.Size, Free{})
+	switch {
+	case !ok:
+		return 0, fault.NoFit("the tree does not fit the largest %s volume, of %s (exclude some of it, or choose another format)",
+			s.Format, units.Human(s.Most))
+	case r.Size > 0:
+		return 0, fault.NoFit("size %s is too small: this tree needs %s (%d bytes) as %s (raise the size, or leave it out)",
+			units.Exact(r.Size), units.Exact(needed), needed, s.Format)
+	}
+	size, ok := s.smallest(step, max(needed, s.Least), r.Free)
+	if !ok {
+		return 0, fault.NoFit("the tree needs %s, and the largest %s volume, of %s, does not leave enough free (lower free, or give a size)",
+			units.Exact(needed), s.Format, units.Human(s.Most))
+	}
+	return size, nil
+}
+
+// smallest searches the multiples of step from least up. It doubles before it
+// bisects, since a larger volume does not always hold more.
+func (s Sizing) smallest(step, least int64, want Free) (int64, bool) {
+	enough := func(steps int64) bool {
+		free, ok := s.Fits(steps * step)
+		return ok && free >= want.Of(steps*step)
+	}
+	most := s.Most / step
+	high := max(units.CeilDiv(least, step), 1)
+	low := high - 1
+	for high <= most && !enough(high) {
+		low, high = high, max(min(2*high, most), high+1)
+	}
+	if high > most {
+		return 0, false
+	}
+	for high-low > 1 {
+		if middle := low + (high-low)/2; enough(middle) {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	return high * step, true
+}

@@ -1,0 +1,46 @@
+package scan
+
+import (
+	"cmp"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+// Bounds keep a hostile source from using up the machine. They lie well above
+// what real trees need. A field that is zero has its default.
+type Bounds struct {
+	Paths int   // in one source
+	Depth int   // of a path, in directories
+	Name  int   // bytes of a name, or of a symlink's target
+	Spool int64 // bytes of temporary files
+}
+
+// OrDefault fills in the fields that are zero.
+func (b Bounds) OrDefault() Bounds {
+	return Bounds{
+		Paths: cmp.Or(b.Paths, 20_000_000),
+		Depth: cmp.Or(b.Depth, 2048),
+		Name:  cmp.Or(b.Name, 64*units.KiB),
+		Spool: cmp.Or(b.Spool, 256*units.GiB),
+	}
+}
+
+// Check refuses the paths-th path of a source, at this depth and with this name.
+func (b Bounds) Check(paths, depth int, name string) error {
+	switch {
+	case paths > b.Paths:
+		return fault.Unsupported("more than %d paths (raise --max-paths)", b.Paths)
+	case depth > b.Depth:
+		return fault.Unsupported("a path is more than %d levels deep (raise --max-depth)", b.Depth)
+	}
+	return b.CheckName(int64(len(name)))
+}
+
+// CheckName refuses a name or a symlink's target of this length.
+func (b Bounds) CheckName(length int64) error {
+	if length > int64(b.Name) {
+		return fault.Unsupported("a name or link target has %d bytes, more than %d (raise --max-name)", length, b.Name)
+	}
+	return nil
+}

@@ -1,0 +1,64 @@
+package scan
+
+import (
+	"errors"
+	"io"
+
+	"github.com/fsconv/fsconv/internal/fault"
+)
+
+// A Device is the bytes of one volume. Every read is checked against its size.
+type Device struct {
+	r           io.ReaderAt
+	start, size int64
+}
+
+// NewDevice returns the first size bytes of r.
+func NewDevice(r io.ReaderAt, size int64) *Device { return &Device{r: r, size: size} }
+
+// Slice returns as much of a range as lies on d.
+func (d *Device) Slice(offset, length int64) *Device {
+	offset = min(max(offset, 0), d.size)
+	return &Device{r: d.r, start: d.start + offset, size: min(max(length, 0), d.size-offset)}
+}
+
+// Size returns the device's length in bytes.
+func (d *Device) Size() int64 { return d.size }
+
+// Holds reports whether a range lies on the device.
+func (d *Device) Holds(offset, length int64) bool {
+	return offset >= 0 && length >= 0 && offset <= d.size && length <= d.size-offset
+}
+
+// ReadAt implements [io.ReaderAt].
+func (d *Device) ReadAt(p []byte, offset int64) (int, error) {
+	return io.NewSectionReader(d.r, d.start, d.size).ReadAt(p, offset)
+}
+
+// Fill reads all of p. A range that leaves the device is damage.
+func (d *Device) Fill(p []byte, offset int64) error {
+	if !d.Holds(offset, int64(len(p))) {
+		return d.outside(offset, int64(len(p)))
+	}
+	n, err := d.r.ReadAt(p, d.start+offset)
+	switch {
+	case n == len(p):
+		return nil
+	case errors.Is(err, io.EOF):
+		return fault.Damaged("the image became shorter while it was read, at byte %d", d.start+offset+int64(n))
+	}
+	return err
+}
+
+// Bytes is like Fill, but allocates, once the range is known to be there.
+func (d *Device) Bytes(offset, length int64) ([]byte, error) {
+	if !d.Holds(offset, length) {
+		return nil, d.outside(offset, length)
+	}
+	p := make([]byte, length)
+	return p, d.Fill(p, offset)
+}
+
+func (d *Device) outside(offset, length int64) error {
+	return fault.Damaged("%d bytes at offset %d lie past the end, at %d (is the image cut short?)", length, offset, d.size)
+}

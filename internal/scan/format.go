@@ -1,0 +1,57 @@
+// Package scan is the contract between package readers and the formats that it
+// reads, and the means that they share to read untrusted bytes.
+//
+// Reading and checking are one walk. A format reports what is wrong to a
+// [Scan], which stops a read at the first damage and lets a check go on.
+package scan
+
+import "github.com/fsconv/fsconv/tree"
+
+// Format declares a family of formats that fsconv reads.
+type Format struct {
+	// Names lists the values that Info.Format may have.
+	Names []string
+
+	// Probe looks at a few bytes and reports whether the device holds this
+	// format: its magic number, and a geometry that agrees with itself. A volume
+	// that is cut short still matches, so that Open can say so.
+	Probe func(*Device) bool
+
+	// Open reads the superblock, and replays a log in memory.
+	Open func(*Device) (Volume, error)
+}
+
+// A Volume is an open file system or archive.
+type Volume interface {
+	// Info describes the volume without walking its tree.
+	Info() (Info, error)
+
+	// Walk returns the tree, having read no file content, and reports what is
+	// wrong to s. It may be called again, and then returns a new tree. An error
+	// means that it could not go on; damage that it can step over goes to s.
+	Walk(s *Scan) (*tree.Node, error)
+}
+
+// Info describes a volume.
+type Info struct {
+	Format  string      `json:"format"`
+	Traits  tree.Traits `json:"-"`
+	Archive bool        `json:"-"`
+	Label   string      `json:"label,omitempty"`
+	UUID    string      `json:"uuid,omitempty"` // as blkid prints it
+
+	Size       int64 `json:"size"` // bytes that the volume spans
+	Free       int64 `json:"free"` // bytes
+	BlockSize  int64 `json:"block_size,omitempty"`
+	Inodes     int64 `json:"inodes,omitempty"`
+	FreeInodes int64 `json:"free_inodes,omitempty"`
+	BootCode   bool  `json:"boot_code,omitempty"` // has some, which is no part of the tree
+
+	Details []Detail `json:"details,omitempty"`
+}
+
+// A Detail is a fact that only some formats have.
+type Detail struct {
+	Name  string `json:"name"` // in lower case, with hyphens
+	Value string `json:"value"`
+}

@@ -1,0 +1,166 @@
+package scan
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/spool"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// maxFindings ends a check of a volume that is wrong everywhere.
+const maxFindings = 100_000
+
+// Options are the surroundings of a walk.
+type Options struct {
+	Bounds Bounds
+	Spool  *spool.Pool
+}
+
+// A Scan is one walk of a volume. It is not safe for concurrent use.
+type Scan struct {
+	Options
+
+	// Checking asks for every invariant to be verified, also those that reading
+	// can do without: allocation maps, free lists, counters and checksums.
+	Checking bool
+
+	ctx      context.Context
+	paths    int
+	findings []Finding
+	err      error
+}
+
+// Read returns a volume's tree and its warnings, or the first damage.
+func Read(ctx context.Context, v Volume, options Options) (*tree.Node, []Finding, error) {
+	info, err := v.Info()
+	if err != nil {
+		return nil, nil, err
+	}
+	s := start(ctx, options, false)
+	root, err := v.Walk(s)
+	if s.Err() != nil {
+		err = s.Err()
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	markAbsent(root, tree.AllAttrs&^info.Traits.Attrs, info.Traits.RootLacks)
+	return root, s.findings, nil
+}
+
+// Check returns all that is wrong with a volume. An error means that it could
+// not tell.
+func Check(ctx context.Context, v Volume, options Options) ([]Finding, error) {
+	s := start(ctx, options, true)
+	_, err := v.Walk(s)
+	if s.Err() != nil {
+		err = s.Err()
+	}
+	if errors.Is(err, fault.ErrDamaged) {
+		return append(s.findings, Finding{Damage, "", NoBlock, err.Error()}), nil
+	}
+	return s.findings, err
+}
+
+func start(ctx context.Context, options Options, checking bool) *Scan {
+	options.Bounds = options.Bounds.OrDefault()
+	return &Scan{Options: options, Checking: checking, ctx: ctx}
+}
+
+// markAbsent records what the format lacks, and gives such modes their defaults.
+func markAbsent(n *tree.Node, absent, alsoHere tree.Attr) {
+	if n.Absent |= absent | alsoHere; n.Absent.Has(tree.AttrMode) {
+		n.Mode = n.Kind.DefaultMode()
+	}
+	for _, e := range n.Entries() {
+		markAbsent(e.Node, absent, 0)
+	}
+}
+
+// Context returns the context of the walk.
+func (s *Scan) Context() context.Context { return s.ctx }
+
+// Err returns the reason why the walk must stop, or nil. Long loops consult it.
+func (s *Scan) Err() error {
+	if s.err == nil {
+		s.err = s.ctx.Err()
+	}
+	return s.err
+}
+
+// Fail reports an error met at a path. Damage is treated as by [Scan.Damage];
+// any other error stops the walk.
+func (s *Scan) Fail(at *Path, err error) {
+	switch {
+	case s.err != nil:
+	case errors.Is(err, fault.ErrDamaged):
+		s.Damage(at, NoBlock, "%v", err)
+	case at != nil:
+		s.err = fmt.Errorf("%s: %w", at, err)
+	default:
+		s.err = err
+	}
+}
+
+// Damage reports a broken invariant. It stops a read; a check goes on.
+func (s *Scan) Damage(at *Path, block int64, format string, args ...any) {
+	finding := Finding{Damage, at.String(), block, fmt.Sprintf(format, args...)}
+	if s.Checking {
+		s.record(finding)
+	} else if s.err == nil {
+		s.err = fault.Damaged("%s", finding)
+	}
+}
+
+// Leftover reports something harmless, to a check only.
+func (s *Scan) Leftover(at *Path, block int64, format string, args ...any) {
+	if s.Checking {
+		s.record(Finding{Leftover, at.String(), block, fmt.Sprintf(format, args...)})
+	}
+}
+
+// Warn reports something that does not stop a read, but that its user should know.
+func (s *Scan) Warn(at *Path, block int64, format string, args ...any) {
+	s.record(Finding{Warning, at.String(), block, fmt.Sprintf(format, args...)})
+}
+
+func (s *Scan) record(f Finding) {
+	switch {
+	case s.err != nil:
+	case len(s.findings) < maxFindings:
+		s.findings = append(s.findings, f)
+	case f.Severity == Damage:
+		s.err = fault.Damaged("%s; stopping after %d findings", f, maxFindings)
+	}
+}
+
+// Admit counts a path and applies the bounds to it. It reports whether the walk
+// may go on. A format that has directories calls [Scan.Add] instead.
+func (s *Scan) Admit(depth int, name string) bool {
+	s.paths++
+	if err := s.Bounds.Check(s.paths, depth, name); err != nil {
+		s.Fail(nil, err)
+	}
+	return s.Err() == nil
+}
+
+// Add enters child in dir under the last name of at, an entry found in the given
+// block. It reports false, and the caller skips the entry, if the name is
+// invalid or taken, or if the walk must stop. Since it bounds the depth, a
+// caller may recurse when it reports true.
+func (s *Scan) Add(dir *tree.Node, at *Path, block int64, child *tree.Node) bool {
+	switch {
+	case !s.Admit(at.depth, at.name):
+	case !tree.ValidName(at.name):
+		s.Damage(at.parent, block, "invalid name %q", at.name)
+	case dir.Child(at.name) != nil:
+		s.Damage(at, block, "the name is in its directory twice")
+	default:
+		dir.Set(at.name, child)
+		return true
+	}
+	return false
+}

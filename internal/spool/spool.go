@@ -1,0 +1,78 @@
+// Package spool provides temporary files that leave nothing behind.
+package spool
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"sync"
+	"sync/atomic"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+// A Pool makes temporary files, bounds their total size, and closes them.
+type Pool struct {
+	Dir   string // the system's, if empty
+	Limit int64  // bytes; 0 is no limit
+
+	used  atomic.Int64
+	mutex sync.Mutex
+	files []*File
+}
+
+// A File grows at its end and is read anywhere, also while it grows.
+type File struct {
+	pool  *Pool
+	file  *os.File
+	size  atomic.Int64
+	named bool // the system would not unlink it while open
+}
+
+// Create returns an empty file that lives until the pool is closed.
+func (p *Pool) Create() (*File, error) {
+	file, err := os.CreateTemp(p.Dir, ".fsconv-spool-*")
+	if err != nil {
+		return nil, fmt.Errorf("making a temporary file: %w (see --temp-dir)", err)
+	}
+	f := &File{pool: p, file: file, named: os.Remove(file.Name()) != nil}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.files = append(p.files, f)
+	return f, nil
+}
+
+// Close ends all the pool's files.
+func (p *Pool) Close() error {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	var err error
+	for _, f := range p.files {
+		err = errors.Join(err, f.file.Close())
+		if f.named {
+			err = errors.Join(err, os.Remove(f.file.Name()))
+		}
+	}
+	p.files = nil
+	return err
+}
+
+// Write appends to the file. One goroutine at a time may call it.
+func (f *File) Write(data []byte) (int, error) {
+	if limit := f.pool.Limit; f.pool.used.Add(int64(len(data))) > limit && limit > 0 {
+		return 0, fault.Unsupported("more than %s of temporary data (raise --max-spool)", units.Human(limit))
+	}
+	n, err := f.file.Write(data)
+	f.size.Add(int64(n))
+	if err != nil {
+		err = fmt.Errorf("writing a temporary file: %w (see --temp-dir)", err)
+	}
+	return n, err
+}
+
+// ReadAt implements [io.ReaderAt].
+func (f *File) ReadAt(p []byte, offset int64) (int, error) { return f.file.ReadAt(p, offset) }
+
+// Size returns the bytes written so far.
+func (f *File) Size() int64 { return f.size.Load() }

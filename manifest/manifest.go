@@ -1,0 +1,102 @@
+// Package manifest turns YAML into a validated description of one image.
+// It touches no source.
+package manifest
+
+import (
+	"github.com/google/uuid"
+
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A Manifest describes one image. The zero value of every field is its default.
+// Host paths are ready to open: Load has joined them to the manifest's folder.
+type Manifest struct {
+	Output     string
+	Table      partition.Scheme
+	Size       int64
+	SectorSize int
+	Align      int64
+	UUID       uuid.UUID
+	Signature  uint32
+	Seed       string // or RandomSeed
+	Timestamp  tree.Time
+	BootCode   string // a host file
+	Partitions []Partition
+}
+
+// RandomSeed is the seed that gives fresh ids on every build.
+const RandomSeed = "random"
+
+// A Partition holds a Format, an Image, or nothing.
+type Partition struct {
+	Name     string
+	Format   string
+	Image    string // a SOURCE, copied as it is
+	Type     partition.Type
+	Size     int64
+	Fill     bool // take all that the disk has left
+	Free     *Free
+	Offset   *int64
+	Align    int64
+	PartUUID uuid.UUID
+	Bootable bool
+	Flags    partition.Flags
+
+	Label   string
+	UUID    string            // in the form that the format takes
+	Options map[string]string // as typed; see `fsconv formats`
+	Sources []Source
+	Files   []File
+
+	FollowSymlinks  bool
+	SkipUnsupported bool
+	Strict          bool
+}
+
+// Free is the space to leave in a volume that has no size.
+type Free struct {
+	Bytes   int64
+	Percent float64 // of the volume
+}
+
+// A Source is a tree to merge into a volume.
+type Source struct {
+	Path       string   // a SOURCE
+	From       string   // the subtree to take
+	To         string   // where to place it
+	Exclude    []string // globs on the source's own paths
+	Owner      *Owner   // for every path
+	KeepOwners bool     // do not map the owner of a host directory to 0
+	HostLabels bool
+}
+
+// Owner is a user and a group.
+type Owner struct{ UID, GID uint32 }
+
+// A File makes, changes or removes a path after the sources are merged.
+type File struct {
+	Path   string // may be a glob for Change and Remove
+	Action Action
+	Text   string      // see Action
+	Kind   tree.Kind   // for MakeDevice
+	Device tree.Device // for MakeDevice
+	Mode   *tree.Mode
+	Owner  *Owner
+	Xattrs []tree.Xattr
+}
+
+// Action is what a [File] does.
+type Action uint8
+
+// The actions.
+const (
+	Change      Action = iota // set attributes of what is there
+	Copy                      // Text is a host file
+	Content                   // Text is the bytes
+	Template                  // Text is the bytes, for ExpandTemplate
+	MakeSymlink               // Text is the target
+	MakeDevice
+	MakeDir
+	Remove
+)

@@ -1,0 +1,34 @@
+// Package writers lists the formats that fsconv writes. Each is in a subpackage.
+package writers
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/suggest"
+)
+
+// Format declares a format: its name, its limits and its options.
+type Format = plan.Format
+
+// formats is the table of writers.
+var formats = []*Format{}
+
+// All returns every format.
+func All() []*Format { return slices.Clone(formats) }
+
+// Lookup returns the format of this name, in any case.
+func Lookup(name string) (*Format, error) {
+	names := make([]string, len(formats))
+	for i, f := range formats {
+		if names[i] = f.Name; strings.EqualFold(f.Name, name) {
+			return f, nil
+		}
+	}
+	if nearest, ok := suggest.Nearest(name, names); ok {
+		return nil, fmt.Errorf("cannot write format %q (did you mean %q?)", name, nearest)
+	}
+	return nil, fmt.Errorf("cannot write format %q; the formats are %s", name, strings.Join(names, ", "))
+}
