@@ -38,12 +38,11 @@ type Table struct {
 	Partitions []Partition
 	Warnings   []string // what Read had to work around
 
-	damage []string // what Read found broken in the table's own records
-	usable span     // where a GPT header that was read allows partitions
+	damage   []string // what Read found broken in the table's own records
+	reserved []region // where Read found that no partition may be
 }
 
-// A span is the bytes from start up to, but not including, end.
-type span struct{ start, end int64 }
+func (t *Table) sector() int64 { return int64(t.SectorSize) }
 
 // PartUUID returns the PARTUUID of t.Partitions[i] as blkid prints it, or ""
 // if there is no table.

@@ -1,0 +1,163 @@
+package partition
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+const defaultAlign = units.MiB
+
+// Place numbers the partitions of s in the order given and finds their places;
+// Partitions[i] of the result answers s.Partitions[i]. One without a fixed
+// offset starts at the first aligned place after all that come before it in the
+// list. Sizes are rounded up to sectors, and a zero Type becomes [TypeLinux].
+//
+// The table that Place returns can be encoded. An error is of the class
+// tree.ErrNoFit or tree.ErrUnsupported.
+func Place(s Spec) (*Table, error) {
+	s.SectorSize = cmp.Or(s.SectorSize, minSectorSize)
+	s.Align = cmp.Or(s.Align, defaultAlign)
+	if err := s.validate(); err != nil {
+		return nil, err
+	}
+	t, err := s.pack()
+	if err != nil {
+		return nil, err
+	}
+	if err := t.validate(); err != nil {
+		return nil, err
+	}
+	if s.Size != 0 {
+		size := units.RoundUp(s.Size, t.sector())
+		if size < t.Size {
+			return nil, t.tooSmall(s.Size)
+		}
+		t.Size = size
+		if err := t.validateReach(); err != nil {
+			return nil, err
+		}
+	}
+	if i := slices.IndexFunc(s.Partitions, func(r Request) bool { return r.Fill }); i >= 0 {
+		s.fill(t, i)
+	}
+	return t, nil
+}
+
+// validate refuses what pack could not work with. All that shows in the table
+// is left to Table.validate.
+func (s Spec) validate() error {
+	if err := validateSectorSize(s.SectorSize); err != nil {
+		return err
+	}
+	sector := int64(s.SectorSize)
+	errs := []error{validateBytes("disk", "size", s.Size, 1), validateBytes("disk", "align", s.Align, sector)}
+	filler := ""
+	for i, r := range s.Partitions {
+		r.Number = s.number(i)
+		errs = append(errs, validateBytes(r.title(), "size", r.Size, 1), validateBytes(r.title(), "align", r.Align, sector))
+		if r.Fixed {
+			errs = append(errs, validateBytes(r.title(), "offset", r.Offset, sector))
+			if r.Align > 0 && r.Offset%r.Align != 0 {
+				errs = append(errs, fault.Unsupported("%s: offset %s is not a multiple of its align, %s (change or drop one of them)",
+					r.title(), units.Exact(r.Offset), units.Exact(r.Align)))
+			}
+		}
+		if r.Fill {
+			if filler != "" {
+				errs = append(errs, fault.Unsupported("%s and %s both fill the disk, and only one can (give the other a size)", filler, r.title()))
+			}
+			filler = r.title()
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// pack lays the partitions out as tightly as s allows, on the smallest disk
+// that holds them.
+func (s Spec) pack() (*Table, error) {
+	t := &Table{
+		Scheme:     s.Scheme,
+		SectorSize: s.SectorSize,
+		GUID:       s.GUID,
+		Signature:  s.Signature,
+		BootCode:   bytes.Clone(s.BootCode[:min(len(s.BootCode), bootCodeSize)]),
+	}
+	head, tail := t.margins()
+	next := head
+	for i, r := range s.Partitions {
+		p := r.Partition
+		p.Number = s.number(i)
+		p.Type = cmp.Or(p.Type, TypeLinux)
+		if s.Scheme == GPT && (p.Bootable || p.Flags&legacyBoot != 0) {
+			p.Bootable, p.Flags = true, p.Flags|legacyBoot
+		}
+		if r.Fill {
+			p.Size = max(p.Size, 1)
+		}
+		p.Size = units.RoundUp(p.Size, t.sector())
+		if !r.Fixed {
+			p.Offset = units.RoundUp(next, s.align(i))
+		}
+		if next = max(next, p.end()); next+tail > units.MaxSize {
+			return nil, fault.NoFit("%s ends at %s, and no disk can be larger than %s", p.title(), units.Exact(next), units.Exact(units.MaxSize))
+		}
+		t.Partitions = append(t.Partitions, p)
+	}
+	if len(t.Partitions) == 0 {
+		next += t.sector() // a GPT cannot say that no sector is usable
+	}
+	t.Size = next + tail
+	return t, nil
+}
+
+func (s Spec) align(i int) int64 { return cmp.Or(s.Partitions[i].Align, s.Align) }
+
+// fill grows partition i of a packed table up to the first thing that cannot
+// move, and pushes the partitions between the two ahead of it.
+func (s Spec) fill(t *Table, i int) {
+	filler := &t.Partitions[i]
+	_, tail := t.margins()
+	limit := t.Size - tail
+	for j, p := range t.Partitions {
+		if p.Offset > filler.Offset && (j < i || s.Partitions[j].Fixed) {
+			limit = min(limit, p.Offset)
+		}
+	}
+	for j := len(t.Partitions) - 1; j > i; j-- {
+		if p := &t.Partitions[j]; p.Offset > filler.Offset && p.Offset < limit {
+			p.Offset = roundDown(limit-p.Size, s.align(j))
+			limit = p.Offset
+		}
+	}
+	if s.Scheme == GPT && limit == t.Size-tail {
+		// The backup table leaves a ragged end, which dm-crypt cannot use.
+		limit = roundDown(limit, s.align(i))
+	}
+	filler.Size = max(filler.Size, limit-filler.Offset)
+}
+
+func roundDown(n, unit int64) int64 { return n - n%unit }
+
+// tooSmall explains why the packed table t does not fit a disk of size bytes.
+func (t *Table) tooSmall(size int64) error {
+	why := "the partition table takes that much"
+	if len(t.Partitions) > 0 {
+		last := slices.MaxFunc(t.Partitions, func(a, b Partition) int { return cmp.Compare(a.end(), b.end()) })
+		why = fmt.Sprintf("%s ends at %s", last.title(), units.Exact(last.end()))
+		if _, tail := t.margins(); tail > 0 {
+			why += fmt.Sprintf(", and the backup GPT takes %s more", units.Human(tail))
+		}
+	}
+	unit := int64(units.MiB)
+	if t.Size < unit {
+		unit = units.KiB
+	}
+	return fault.NoFit("the disk has %s but needs %d bytes: %s (a size of %s would do)",
+		units.Exact(size), t.Size, why, units.Exact(units.RoundUp(t.Size, unit)))
+}
