@@ -23,6 +23,17 @@ const (
 // Has reports whether all of other is in a.
 func (a Attr) Has(other Attr) bool { return a&other == other }
 
+// modeMask returns the bits of a Mode that a stands for.
+func (a Attr) modeMask() (mask Mode) {
+	if a.Has(AttrMode) {
+		mask |= ModePerm
+	}
+	if a.Has(AttrSpecialMode) {
+		mask |= ModeSpecial
+	}
+	return mask
+}
+
 // Traits says what a format records, whether it is read or written.
 type Traits struct {
 	Kinds     Kinds
@@ -30,6 +41,14 @@ type Traits struct {
 	Attrs     Attr
 	RootLacks Attr          // those of Attrs that the root directory has no place for
 	TimeStep  time.Duration // the precision of ModTime
+}
+
+// held returns the attributes that the format records of the root, or of any other node.
+func (t Traits) held(root bool) Attr {
+	if root {
+		return t.Attrs &^ t.RootLacks
+	}
+	return t.Attrs
 }
 
 // Limits says what a writer can take. A limit of zero is no limit.

@@ -64,3 +64,71 @@ type Device struct{ Major, Minor uint32 }
 // An Xattr is an extended attribute, under its full Linux name. The value is
 // any bytes, as getxattr(2) gives them; that includes POSIX ACLs.
 type Xattr struct{ Name, Value string }
+
+// NewDir returns an implied directory: a parent that no source has described.
+// It is 0755, owned by 0:0, has no time, and yields to any later real entry.
+func NewDir() *Node { return &Node{Kind: Dir, Mode: Dir.DefaultMode(), implied: true} }
+
+// Implied reports whether n comes from [NewDir] and has not been described since.
+func (n *Node) Implied() bool { return n.implied }
+
+// SetAttrs gives n the mode, owner, times and xattrs of another node.
+// After that n is not implied.
+func (n *Node) SetAttrs(from *Node) {
+	n.take(from, AllAttrs)
+	n.Absent, n.implied = from.Absent, false
+}
+
+// take copies some of another node's attributes.
+func (n *Node) take(from *Node, attrs Attr) {
+	if attrs.Has(AttrOwner) {
+		n.UID, n.GID = from.UID, from.GID
+	}
+	mask := attrs.modeMask()
+	n.Mode = n.Mode&^mask | from.Mode&mask
+	if attrs.Has(AttrModTime) {
+		n.ModTime = from.ModTime
+	}
+	if attrs.Has(AttrAccessTime) {
+		n.AccessTime = from.AccessTime
+	}
+	if attrs.Has(AttrChangeTime) {
+		n.ChangeTime = from.ChangeTime
+	}
+	if attrs.Has(AttrBirthTime) {
+		n.BirthTime = from.BirthTime
+	}
+	if attrs.Has(AttrXattrs) {
+		n.Xattrs = from.Xattrs
+	}
+}
+
+// Clone copies n and all below it. Names that are hard links of one another
+// stay so in the copy. Content is shared.
+func (n *Node) Clone() *Node { return n.clone(map[*Node]*Node{}) }
+
+func (n *Node) clone(copies map[*Node]*Node) *Node {
+	if n.Kind != Dir {
+		c := copies[n]
+		if c == nil {
+			c = n.bare()
+			copies[n] = c
+		}
+		return c
+	}
+	c := n.bare()
+	if entries := n.Entries(); len(entries) > 0 {
+		c.dir = &directory{sorted: make([]Entry, len(entries))}
+		for i, e := range entries {
+			c.dir.sorted[i] = Entry{e.Name, e.Node.clone(copies)}
+		}
+	}
+	return c
+}
+
+// bare copies n without its entries.
+func (n *Node) bare() *Node {
+	c := *n
+	c.dir = nil
+	return &c
+}

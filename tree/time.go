@@ -45,6 +45,9 @@ func (t Time) Compare(u Time) int {
 	return cmp.Or(cmp.Compare(t.Unix(), u.Unix()), cmp.Compare(t.nsec, u.nsec))
 }
 
+// after reports whether both times are known, and t is the later.
+func (t Time) after(u Time) bool { return !t.IsZero() && !u.IsZero() && t.Compare(u) > 0 }
+
 // Truncate rounds t down to a multiple of step, which is a whole number of
 // seconds or divides one. An unknown time stays unknown.
 func (t Time) Truncate(step time.Duration) Time {

@@ -1,0 +1,113 @@
+// Package glob matches the paths of a tree against patterns.
+//
+// A pattern with a leading or inner slash is anchored at the root; any other
+// matches a name at any depth. A trailing slash is ignored. Within a name, *, ?,
+// [a-z] and {a,b} work as in a shell, but match a leading dot too, and a
+// backslash quotes the next character. ** stands for any number of directories;
+// "/dir/**" is everything below /dir, but not /dir itself.
+package glob
+
+import (
+	"errors"
+	"fmt"
+	"path"
+	"strings"
+	"sync/atomic"
+
+	"github.com/bmatcuk/doublestar/v4"
+)
+
+// IsPattern reports whether text has a character that is special in a pattern.
+func IsPattern(text string) bool { return strings.ContainsAny(text, `*?[{\`) }
+
+// Check says what is wrong with a pattern.
+func Check(text string) error {
+	switch {
+	case text == "":
+		return errors.New("the pattern is empty")
+	case !doublestar.ValidatePattern(text):
+		return fmt.Errorf(`pattern %q has an unmatched bracket, brace or backslash (write \[ for a literal one)`, text)
+	}
+	return nil
+}
+
+type pattern struct {
+	text     string // as typed
+	glob     string // clean; begins with a slash if anchored
+	anchored bool
+	literal  bool
+	used     atomic.Bool
+}
+
+func (p *pattern) compile(text string) error {
+	p.text, p.glob = text, strings.TrimRight(text, "/")
+	if p.anchored = p.glob == "" || strings.Contains(p.glob, "/"); p.anchored {
+		p.glob = path.Clean("/" + p.glob)
+	}
+	if strings.HasSuffix(p.glob, "/**") {
+		p.glob += "/*"
+	}
+	p.literal = !IsPattern(p.glob)
+	return Check(text)
+}
+
+func (p *pattern) match(path string) bool {
+	if !p.anchored {
+		path = path[strings.LastIndexByte(path, '/')+1:]
+	}
+	if p.literal {
+		return p.glob == path
+	}
+	return doublestar.MatchUnvalidated(p.glob, path)
+}
+
+// A Set is a list of patterns. It is safe for concurrent use.
+// The nil Set matches nothing.
+type Set struct{ patterns []pattern }
+
+// Compile returns the set of the given patterns, which is nil if there are none.
+func Compile(patterns []string) (*Set, error) {
+	if len(patterns) == 0 {
+		return nil, nil
+	}
+	s := &Set{make([]pattern, len(patterns))}
+	for i, text := range patterns {
+		if err := s.patterns[i].compile(text); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+// Match reports whether any pattern matches a clean path, with or without its
+// leading slash. It does not try the path's parents, and the root never matches.
+func (s *Set) Match(path string) bool {
+	if s == nil || path == "" || path == "/" {
+		return false
+	}
+	if path[0] != '/' {
+		path = "/" + path
+	}
+	matched := false
+	for i := range s.patterns {
+		if p := &s.patterns[i]; p.match(path) {
+			p.used.Store(true)
+			matched = true
+		}
+	}
+	return matched
+}
+
+// Unused returns the patterns that have not matched so far, as they were typed.
+func (s *Set) Unused() []string {
+	if s == nil {
+		return nil
+	}
+	var unused []string
+	for i := range s.patterns {
+		if p := &s.patterns[i]; !p.used.Load() {
+			unused = append(unused, p.text)
+		}
+	}
+	return unused
+}
