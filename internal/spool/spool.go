@@ -4,6 +4,7 @@ package spool
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"sync"
 	"sync/atomic"
@@ -76,3 +77,18 @@ func (f *File) ReadAt(p []byte, offset int64) (int, error) { return f.file.ReadA
 
 // Size returns the bytes written so far.
 func (f *File) Size() int64 { return f.size.Load() }
+
+// Skip appends n zeros as a hole, which does not count against the pool's limit.
+// It may not be called during a Write.
+func (f *File) Skip(n int64) error {
+	size := f.Size() + n
+	err := f.file.Truncate(size)
+	if err == nil {
+		_, err = f.file.Seek(size, io.SeekStart)
+	}
+	if err != nil {
+		return fmt.Errorf("extending a temporary file: %w (see --temp-dir)", err)
+	}
+	f.size.Store(size)
+	return nil
+}

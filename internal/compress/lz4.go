@@ -1,0 +1,90 @@
+package compress
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"io"
+
+	"github.com/pierrec/lz4/v4"
+
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+const lz4ChunkSize = 4 * units.MiB
+
+// newLZ4Encoder makes a frame of each chunk, with its checksum.
+func newLZ4Encoder() encoder {
+	return func(dst, chunk []byte) ([]byte, error) {
+		out := bytes.NewBuffer(dst)
+		w := lz4.NewWriter(out)
+		if _, err := w.Write(chunk); err != nil {
+			return nil, err
+		}
+		err := w.Close()
+		return out.Bytes(), err
+	}
+}
+
+// Bits of a frame descriptor's first byte, and of a block's length.
+const (
+	lz4DictionaryID    = 1 << 0
+	lz4ContentChecksum = 1 << 2
+	lz4ContentSize     = 1 << 3
+	lz4BlockChecksum   = 1 << 4
+	lz4Stored          = 1 << 31
+)
+
+func openLZ4(in *bufio.Reader) (io.Reader, error) {
+	head, err := in.Peek(len(lz4Magic) + 1)
+	switch {
+	case err != nil:
+		return nil, err
+	case bytes.HasPrefix(head, []byte(lz4LegacyMagic)): // has no end mark
+		return lz4.NewReader(in), nil
+	case !bytes.HasPrefix(head, []byte(lz4Magic)):
+		return nil, errors.New("no frame header")
+	}
+	f := &lz4Frame{in: in, flags: head[len(lz4Magic)]}
+	f.left = len(lz4Magic) + 3 + f.optional(lz4ContentSize, 8) + f.optional(lz4DictionaryID, 4)
+	return lz4.NewReader(f), nil
+}
+
+// An lz4Frame passes on the bytes of exactly one frame. The decoder alone takes
+// a frame that stops between two blocks for a whole one.
+type lz4Frame struct {
+	in    *bufio.Reader
+	flags byte
+	left  int // of the header, the block or the end mark
+	ended bool
+}
+
+func (f *lz4Frame) optional(flag byte, size int) int {
+	if f.flags&flag == 0 {
+		return 0
+	}
+	return size
+}
+
+func (f *lz4Frame) Read(p []byte) (int, error) {
+	if f.left == 0 {
+		if f.ended {
+			return 0, io.EOF
+		}
+		word, err := f.in.Peek(4)
+		if err != nil {
+			return 0, unexpected(err)
+		}
+		if length := binary.LittleEndian.Uint32(word); length == 0 {
+			f.left, f.ended = len(word)+f.optional(lz4ContentChecksum, 4), true
+		} else if length &^= lz4Stored; length <= uint32(lz4.Block4Mb) {
+			f.left = len(word) + int(length) + f.optional(lz4BlockChecksum, 4)
+		} else {
+			return 0, errors.New("a block is too long")
+		}
+	}
+	n, err := f.in.Read(p[:min(len(p), f.left)])
+	f.left -= n
+	return n, unexpected(err)
+}

@@ -1,0 +1,82 @@
+// Package compress reads and writes the stream formats that wrap a whole image
+// or archive.
+//
+// Writers cut their input into chunks of a fixed size and compress each by
+// itself, so the output depends on nothing but the input. Readers take whatever
+// the formats' own tools write, within a bound on memory.
+package compress
+
+import (
+	"bytes"
+	"strings"
+)
+
+// A Method is a compressed stream format.
+type Method uint8
+
+// The methods.
+const (
+	None Method = iota
+	Gzip
+	Zstd
+	XZ
+	Bzip2 // is only read
+	LZ4
+)
+
+func (m Method) String() string {
+	return [...]string{None: "none", Gzip: "gzip", Zstd: "zstd", XZ: "xz", Bzip2: "bzip2", LZ4: "lz4"}[m]
+}
+
+// HeadSize is how many bytes [Detect] needs to be sure.
+const HeadSize = 10
+
+const (
+	gzipMagic      = "\x1f\x8b\x08"
+	zstdMagic      = "\x28\xb5\x2f\xfd"
+	xzMagic        = "\xfd7zXZ\x00"
+	lz4Magic       = "\x04\x22\x4d\x18"
+	lz4LegacyMagic = "\x02\x21\x4c\x18"
+)
+
+// Detect returns the method of the stream that begins with head.
+func Detect(head []byte) Method {
+	has := func(offset int, magic string) bool {
+		return len(head) >= offset && bytes.HasPrefix(head[offset:], []byte(magic))
+	}
+	switch {
+	case has(0, gzipMagic):
+		return Gzip
+	case has(0, zstdMagic), has(1, "\x2a\x4d\x18") && head[0]&0xf0 == 0x50: // pzstd starts with a skippable frame
+		return Zstd
+	case has(0, xzMagic):
+		return XZ
+	case has(0, "BZh") && (has(4, "1AY&SY") || has(4, "\x17\x72\x45\x38\x50\x90")): // a block, or the end
+		return Bzip2
+	case has(0, lz4Magic), has(0, lz4LegacyMagic):
+		return LZ4
+	}
+	return None
+}
+
+var extensions = []struct {
+	suffix, standsFor string
+	method            Method
+}{
+	{".gz", "", Gzip}, {".tgz", ".tar", Gzip},
+	{".zst", "", Zstd}, {".zstd", "", Zstd}, {".tzst", ".tar", Zstd},
+	{".xz", "", XZ}, {".txz", ".tar", XZ},
+	{".bz2", "", Bzip2}, {".tbz2", ".tar", Bzip2}, {".tbz", ".tar", Bzip2},
+	{".lz4", "", LZ4},
+}
+
+// ByExtension returns the method that a file's name asks for, in either case,
+// and the name that the file would have without it: "a.tar" for "a.tgz".
+func ByExtension(name string) (m Method, rest string) {
+	for _, e := range extensions {
+		if cut := len(name) - len(e.suffix); cut >= 0 && strings.EqualFold(name[cut:], e.suffix) {
+			return e.method, name[:cut] + e.standsFor
+		}
+	}
+	return None, name
+}

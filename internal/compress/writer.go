@@ -1,0 +1,162 @@
+package compress
+
+import (
+	"bytes"
+	"io"
+	"io/fs"
+	"runtime"
+	"sync"
+
+	"github.com/fsconv/fsconv/internal/fault"
+)
+
+// maxJobs bounds a writer's memory on a machine with many processors.
+const maxJobs = 16
+
+// An encoder appends one compressed chunk to dst. The result must not depend on
+// earlier calls.
+type encoder func(dst, chunk []byte) ([]byte, error)
+
+// A framing joins compressed chunks into one stream.
+type framing interface {
+	header() []byte
+	add(plain, packed []byte) // is told of each chunk, in order
+	trailer() []byte
+}
+
+// frames is the framing of formats in which each chunk is a stream by itself.
+type frames struct{}
+
+func (frames) header() []byte  { return nil }
+func (frames) add(_, _ []byte) {}
+func (frames) trailer() []byte { return nil }
+
+// NewWriter returns a writer that compresses into w with up to jobs goroutines,
+// or one per processor if jobs is 0. Its output depends neither on jobs nor on
+// how the writes are cut. Close completes the stream and leaves w open. Only
+// Write and Close touch w, so after an error the writer can simply be dropped.
+func NewWriter(m Method, w io.Writer, jobs int) (io.WriteCloser, error) {
+	if jobs <= 0 {
+		jobs = runtime.GOMAXPROCS(0)
+	}
+	z := &writer{out: w, jobs: min(jobs, maxJobs), filling: new(chunk)}
+	switch m {
+	case None:
+		return plainWriter{w}, nil
+	case Gzip:
+		z.chunkSize, z.newEncoder, z.framing = gzipChunkSize, newGzipEncoder, new(gzipMember)
+	case Zstd:
+		z.chunkSize, z.newEncoder, z.framing = zstdChunkSize, newZstdEncoder, frames{}
+	case XZ:
+		z.chunkSize, z.newEncoder, z.framing = xzChunkSize, newXZEncoder, new(xzIndex)
+	case LZ4:
+		z.chunkSize, z.newEncoder, z.framing = lz4ChunkSize, newLZ4Encoder, frames{}
+	default:
+		return nil, fault.Unsupported("fsconv reads %s but does not write it (use gzip, zstd, xz or lz4)", m)
+	}
+	z.packedZeros = sync.OnceValues(func() ([]byte, error) { return z.newEncoder()(nil, make([]byte, z.chunkSize)) })
+	return z, nil
+}
+
+type plainWriter struct{ io.Writer }
+
+func (plainWriter) Close() error { return nil }
+
+type writer struct {
+	out         io.Writer
+	jobs        int
+	chunkSize   int
+	newEncoder  func() encoder
+	framing     framing
+	packedZeros func() ([]byte, error) // most of a disk image is this one chunk
+
+	filling *chunk
+	busy    []*chunk // oldest first
+	started bool
+	err     error
+}
+
+type chunk struct {
+	plain, packed []byte
+	encode        encoder
+	done          sync.WaitGroup
+	err           error
+}
+
+func (z *writer) Write(p []byte) (int, error) {
+	written := 0
+	for written < len(p) && z.err == nil {
+		c := z.filling
+		if c.plain == nil {
+			c.plain = make([]byte, 0, z.chunkSize)
+		}
+		n := min(len(p)-written, z.chunkSize-len(c.plain))
+		c.plain = append(c.plain, p[written:written+n]...)
+		written += n
+		if len(c.plain) == z.chunkSize {
+			z.submit()
+		}
+	}
+	return written, z.err
+}
+
+func (z *writer) Close() error {
+	if len(z.filling.plain) > 0 || !z.started {
+		z.submit()
+	}
+	for len(z.busy) > 0 {
+		z.retire()
+	}
+	z.emit(z.framing.trailer())
+	err := z.err
+	z.err = fs.ErrClosed
+	return err
+}
+
+// submit starts on the chunk that was being filled, once a job is free.
+func (z *writer) submit() {
+	if !z.started {
+		z.started = true
+		z.emit(z.framing.header())
+	}
+	c, next := z.filling, new(chunk)
+	if len(z.busy) == z.jobs {
+		next = z.retire()
+		c.encode, next.encode = next.encode, nil
+	}
+	c.done.Go(func() { c.packed, c.err = z.pack(c) })
+	z.busy, z.filling = append(z.busy, c), next
+}
+
+func (z *writer) pack(c *chunk) ([]byte, error) {
+	if n := len(c.plain); n == z.chunkSize && c.plain[0] == 0 && bytes.Equal(c.plain[1:], c.plain[:n-1]) {
+		packed, err := z.packedZeros()
+		return append(c.packed[:0], packed...), err
+	}
+	if c.encode == nil {
+		c.encode = z.newEncoder()
+	}
+	return c.encode(c.packed[:0], c.plain)
+}
+
+// retire waits for the oldest chunk, writes it, and returns it empty.
+func (z *writer) retire() *chunk {
+	c := z.busy[0]
+	z.busy = z.busy[1:]
+	c.done.Wait()
+	if z.err == nil {
+		z.err = c.err
+	}
+	if z.err == nil {
+		z.framing.add(c.plain, c.packed)
+		z.emit(c.packed)
+	}
+	c.plain = c.plain[:0]
+	return c
+}
+
+func (z *writer) emit(p []byte) {
+	if z.err == nil && len(p) > 0 {
+		_, z.err = z.out.Write(p)
+	}
+}

@@ -1,0 +1,186 @@
+package compress
+
+import (
+	"bufio"
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"hash"
+	"hash/crc32"
+	"hash/crc64"
+	"io"
+	"slices"
+
+	"github.com/ulikunitz/xz/lzma"
+
+	"github.com/fsconv/fsconv/internal/fault"
+)
+
+// maxXZBlocks bounds the index that is kept to be compared with the stream's.
+const maxXZBlocks = 1 << 22
+
+// An xzStream reads the blocks of one stream, and verifies what follows them.
+type xzStream struct {
+	in    *bufio.Reader
+	check byte
+	sum   hash.Hash // nil without a check
+	index xzIndex
+	block *xzBlock
+}
+
+type xzBlock struct {
+	xzBlockHeader
+	data    countingReader
+	decoder io.Reader
+	decoded int64
+}
+
+type xzBlockHeader struct {
+	size          int64
+	packed, plain int64 // -1 if not given
+	dictionary    int64
+}
+
+func openXZ(in *bufio.Reader) (io.Reader, error) {
+	header, err := readBytes(in, len(xzHeader(xzCheckNone)))
+	if err != nil {
+		return nil, err
+	}
+	s := &xzStream{in: in, check: header[len(xzMagic)+1]}
+	if !bytes.Equal(header, xzHeader(s.check)) {
+		return nil, errors.New("no valid stream header")
+	}
+	switch s.check {
+	case xzCheckNone:
+	case xzCheckCRC32:
+		s.sum = crc32.NewIEEE()
+	case xzCheckCRC64:
+		s.sum = crc64.New(crc64.MakeTable(crc64.ECMA))
+	case xzCheckSHA256:
+		s.sum = sha256.New()
+	default:
+		return nil, fault.Unsupported("the xz stream has a check of the unknown type %d", s.check)
+	}
+	return s, nil
+}
+
+func (s *xzStream) Read(p []byte) (int, error) {
+	if s.block == nil {
+		if err := s.startBlock(); err != nil {
+			return 0, err
+		}
+	}
+	n, err := s.block.decoder.Read(p)
+	s.block.decoded += int64(n)
+	if s.sum != nil {
+		s.sum.Write(p[:n])
+	}
+	if errors.Is(err, io.EOF) {
+		err = s.endBlock()
+	}
+	return n, err
+}
+
+// startBlock returns io.EOF if a sound index and footer come instead.
+func (s *xzStream) startBlock() error {
+	first, err := s.in.Peek(1)
+	switch {
+	case err != nil:
+		return unexpected(err)
+	case first[0] == 0:
+		if err := s.expect(s.index.encode(s.check), "the index or the footer does not match the blocks"); err != nil {
+			return err
+		}
+		return io.EOF
+	case s.index.blocks == maxXZBlocks:
+		return fault.Unsupported("the xz stream has more than %d blocks (decompress it first)", maxXZBlocks)
+	}
+	raw, err := readBytes(s.in, xzBlockHeaderSize(first[0]))
+	if err != nil {
+		return err
+	}
+	b := &xzBlock{data: countingReader{r: s.in}}
+	if b.xzBlockHeader, err = decodeXZBlockHeader(raw); err != nil {
+		return err
+	}
+	if b.plain >= 0 {
+		b.dictionary = min(b.dictionary, max(b.plain, lzma.MinDictCap))
+	}
+	if b.dictionary > maxWindow {
+		return errWindow
+	}
+	b.decoder, err = lzma.Reader2Config{DictCap: int(b.dictionary)}.NewReader2(&b.data)
+	s.block = b
+	return unexpected(err)
+}
+
+func (s *xzStream) endBlock() error {
+	b := s.block
+	s.block = nil
+	var sum []byte
+	if s.sum != nil {
+		if sum = s.sum.Sum(nil); s.check != xzCheckSHA256 {
+			slices.Reverse(sum) // CRCs are stored little-endian
+		}
+		s.sum.Reset()
+	}
+	if err := s.expect(append(make([]byte, -b.data.count&3), sum...), "wrong checksum"); err != nil {
+		return err
+	}
+	if b.packed >= 0 && b.packed != b.data.count || b.plain >= 0 && b.plain != b.decoded {
+		return errors.New("a block does not have the size that its header gives")
+	}
+	s.index.record(b.size+b.data.count+int64(len(sum)), b.decoded)
+	return nil
+}
+
+func (s *xzStream) expect(want []byte, otherwise string) error {
+	got, err := readBytes(s.in, len(want))
+	if err == nil && !bytes.Equal(got, want) {
+		return errors.New(otherwise)
+	}
+	return err
+}
+
+func decodeXZBlockHeader(raw []byte) (xzBlockHeader, error) {
+	h := xzBlockHeader{size: int64(len(raw))}
+	invalid := errors.New("invalid block header")
+	body := raw[:len(raw)-crc32.Size]
+	if crc32.ChecksumIEEE(body) != binary.LittleEndian.Uint32(raw[len(body):]) {
+		return h, invalid
+	}
+	flags, rest := body[1], body[2:]
+	if flags&xzFilterCount != 0 {
+		return h, fault.Unsupported("the xz stream uses a BCJ or delta filter (decompress it first)")
+	}
+	size := func(flag byte) int64 {
+		if flags&flag == 0 {
+			return -1
+		}
+		value, n := binary.Uvarint(rest)
+		if n <= 0 || int64(value) < 0 {
+			n = len(rest) // which leaves no room for the filter
+		}
+		rest = rest[n:]
+		return int64(value)
+	}
+	h.packed, h.plain = size(xzHasPackedSize), size(xzHasPlainSize)
+	if flags&^(xzHasPackedSize|xzHasPlainSize) != 0 || len(rest) < 3 || rest[0] != xzFilterLZMA2 || rest[1] != 1 {
+		return h, invalid
+	}
+	var err error
+	h.dictionary, err = lzma.DecodeDictCap(rest[2])
+	return h, err
+}
+
+type countingReader struct {
+	r     *bufio.Reader
+	count int64
+}
+
+func (c *countingReader) Read(p []byte) (int, error) {
+	n, err := c.r.Read(p)
+	c.count += int64(n)
+	return n, unexpected(err)
+}
