@@ -8,13 +8,16 @@ import (
 
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/suggest"
+	"github.com/fsconv/fsconv/writers/tar"
 )
 
 // Format declares a format: its name, its limits and its options.
 type Format = plan.Format
 
 // formats is the table of writers.
-var formats = []*Format{}
+var formats = []*Format{
+	tar.Format,
+}
 
 // All returns every format.
 func All() []*Format { return slices.Clone(formats) }

@@ -1,0 +1,75 @@
+package tar
+
+import (
+	"io/fs"
+	"strings"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// maxSymlinks is how many one path may pass through, as in Linux.
+const maxSymlinks = 40
+
+// split parts a member's name into its directory and its last name, which is
+// empty for the root.
+func split(path string) (dir, name string, err error) {
+	start := 0
+	for part := range strings.SplitSeq(path, "/") {
+		switch {
+		case part == "" || part == ".":
+		case !tree.ValidName(part):
+			return "", "", fault.Damaged("the path has %.80q in it, which is not a valid name", part)
+		default:
+			dir, name = path[:start], part
+		}
+		start += len(part) + 1
+	}
+	return dir, name, nil
+}
+
+// A place is a directory, and how far below the root it really is.
+type place struct {
+	dir   *tree.Node
+	depth int
+}
+
+// descend finds a directory, with symlinks resolved inside the tree, and may
+// create those that are missing. Unlike [tree.Node.MkdirAll], it holds each that
+// it creates against the bounds, and limits the work that one path can cause.
+func (w *walk) descend(path string, create bool) (place, error) {
+	trail := append(make([]*tree.Node, 0, 32), w.root)
+	var symlinks, followed int
+	for path != "" {
+		var name string
+		name, path, _ = strings.Cut(path, "/")
+		dir := trail[len(trail)-1]
+		switch child := dir.Child(name); {
+		case name == "" || name == ".":
+		case name == "..": // from a symlink's target
+			trail = trail[:max(len(trail)-1, 1)]
+		case child == nil && !create:
+			return place{}, fs.ErrNotExist
+		case child == nil:
+			if !w.scan.Admit(len(trail), name) {
+				return place{}, w.scan.Err()
+			}
+			child = tree.NewDir()
+			dir.Set(strings.Clone(name), child)
+			trail = append(trail, child)
+		case child.Kind == tree.Dir:
+			trail = append(trail, child)
+		case child.Kind == tree.Symlink:
+			symlinks, followed = symlinks+1, followed+len(child.Target)
+			if symlinks > maxSymlinks || followed > w.scan.Bounds.Name {
+				return place{}, fault.Damaged("the path leads through too many symlinks")
+			}
+			if path = child.Target + "/" + path; path[0] == '/' {
+				trail = trail[:1]
+			}
+		default:
+			return place{}, fault.Damaged("the path leads through %q, which is a %s", name, child.Kind)
+		}
+	}
+	return place{trail[len(trail)-1], len(trail) - 1}, nil
+}

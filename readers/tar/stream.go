@@ -1,0 +1,151 @@
+package tar
+
+import (
+	"bytes"
+	"cmp"
+	"io"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/tar"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+const (
+	maxExtension = 64 * units.MiB // the pax headers and long names of one member
+	trailerReach = 16 * units.MiB // how far past the end a read looks; a check looks everywhere
+)
+
+// A stream decodes the members of an archive in turn. Nothing says where the
+// next header is but the one before, so it cannot go on after an error.
+type stream struct {
+	scan    *scan.Scan
+	window  window
+	offset  int64 // of the next block
+	globals []tar.Record
+
+	member member // the one at hand, as far as it is known
+}
+
+// take consumes size bytes and their padding, and returns their offset.
+func (s *stream) take(size int64) (int64, error) {
+	device, start := s.window.device, s.offset
+	if size < 0 {
+		return 0, fault.Damaged("the header gives a size of %d", size)
+	}
+	if !device.Holds(start, size) || !device.Holds(start, tar.Padded(size)) {
+		return 0, fault.Damaged("the archive is cut short: it ends at byte %d, within the %d bytes that start at %d", device.Size(), size, start)
+	}
+	s.offset += tar.Padded(size)
+	return start, nil
+}
+
+// read is like take, but returns the bytes, which are valid until the next read.
+func (s *stream) read(size int64) ([]byte, error) {
+	start, err := s.take(size)
+	if err != nil {
+		return nil, err
+	}
+	return s.window.bytes(start, size)
+}
+
+func (s *stream) readBlock() (*tar.Block, error) {
+	data, err := s.read(tar.BlockSize)
+	if err != nil {
+		return nil, err
+	}
+	return (*tar.Block)(data), nil
+}
+
+// next decodes s.member, or returns [io.EOF] at the end marker.
+func (s *stream) next() error {
+	m := &s.member
+	*m = member{records: m.records[:0]}
+	var longName, longLink string
+	var extended int64 // bytes of extensions that wait for their member
+	for s.scan.Err() == nil {
+		m.block = s.offset / tar.BlockSize
+		if s.offset == s.window.device.Size() {
+			return fault.Damaged("the archive is cut short: it ends at byte %d with no end marker", s.offset)
+		}
+		block, err := s.readBlock()
+		switch {
+		case err != nil:
+			return err
+		case block.IsZero() && extended > 0:
+			return fault.Damaged("an extended header has no member after it")
+		case block.IsZero():
+			return cmp.Or(s.finish(), io.EOF)
+		}
+		h, err := block.Header()
+		if err != nil {
+			return err
+		}
+
+		switch h.Type {
+		case tar.TypePax, tar.TypeSolarisPax, tar.TypeGlobal, tar.TypeLongName, tar.TypeLongLink:
+		case tar.TypeContinued:
+			return fault.Unsupported("%q continues a file from another volume (join the volumes with tar -M)", h.Name)
+		default:
+			m.Header = h
+			m.Name, m.Link = cmp.Or(longName, h.Name), cmp.Or(longLink, h.Link)
+			return s.readBody(block)
+		}
+
+		if h.Size > maxExtension-extended && s.window.device.Holds(s.offset, h.Size) {
+			return fault.Unsupported("the extended headers of a member have more than %s", units.Human(maxExtension))
+		}
+		data, err := s.read(h.Size)
+		if err != nil {
+			return err
+		}
+		switch h.Type {
+		case tar.TypeLongName:
+			longName = beforeNUL(data)
+		case tar.TypeLongLink:
+			longLink = beforeNUL(data)
+		case tar.TypeGlobal:
+			err = s.addGlobals(data)
+		default:
+			m.records, err = tar.ParseRecords(m.records, data)
+		}
+		if err != nil {
+			return err
+		}
+		if h.Type != tar.TypeGlobal {
+			extended += tar.BlockSize + h.Size
+		}
+	}
+	return s.scan.Err()
+}
+
+func beforeNUL(data []byte) string {
+	text, _, _ := bytes.Cut(data, []byte{0})
+	return string(text)
+}
+
+// finish looks at what follows the first zero block.
+func (s *stream) finish() error {
+	end, markerEnd := s.window.device.Size(), s.offset+tar.BlockSize
+	if !s.scan.Checking {
+		end = min(end, s.offset+trailerReach)
+	}
+	for offset := s.offset; offset < end && s.scan.Err() == nil; offset += maxWindow {
+		data, err := s.window.bytes(offset, min(maxWindow, end-offset))
+		if err != nil {
+			return err
+		}
+		switch i := int64(firstNonZero(data)); {
+		case i < 0:
+		case offset+i < markerEnd:
+			return fault.Damaged("a header is all zeros, but the archive goes on after it")
+		default:
+			s.scan.Warn(nil, (offset+i)/tar.BlockSize, "data after the end of the archive is ignored (if archives were joined with cat, name each as a source)")
+			return nil
+		}
+	}
+	if end < markerEnd {
+		return fault.Damaged("the archive is cut short: it ends at byte %d, within its end marker", end)
+	}
+	return nil
+}

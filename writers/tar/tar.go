@@ -1,0 +1,82 @@
+// Package tar writes archives in the pax format.
+//
+// Members come depth first in byte order, from "./" on, so a directory precedes
+// its entries and a file its hard links. A member has a pax header only if a
+// ustar header cannot say everything.
+package tar
+
+import (
+	"context"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/tar"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// Format declares the format "tar".
+var Format = &plan.Format{
+	Name:       tar.Name,
+	Summary:    "POSIX pax archive, with xattrs, ACLs and holes",
+	Extensions: []string{".tar"},
+	Archive:    true,
+	Type:       partition.TypeLinux,
+	Limits: func(plan.Settings) (tree.Limits, error) {
+		return tree.Limits{Format: tar.Name, Traits: tar.Traits}, nil
+	},
+	Plan: planArchive,
+}
+
+// maxSize keeps sums of sizes far from overflow.
+const maxSize = 1 << 61
+
+// planArchive encodes every member to learn its size, and keeps none of them:
+// encoding again costs less than the memory would.
+func planArchive(ctx context.Context, r *plan.Request) (*plan.Plan, error) {
+	index := plan.NewIndex(r.Tree)
+	needed := int64(tar.EndSize)
+	for m := range members(index) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if uint64(m.header.Size) > maxSize || m.size() > maxSize-needed {
+			return nil, fault.NoFit("the archive would be larger than %s (exclude some of the tree)", units.Human(maxSize))
+		}
+		needed += m.size()
+	}
+
+	exact := *r
+	exact.Free = plan.Free{} // nothing could use it
+	size, err := exact.ChooseSize(plan.Sizing{
+		Format: tar.Name,
+		Unit:   tar.BlockSize,
+		Most:   maxSize,
+		Fits:   func(size int64) (int64, bool) { return 0, size >= needed },
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &plan.Plan{Size: size, Emit: func(sink plan.Sink, _ int64) error { return emit(sink, index) }}, nil
+}
+
+// emit leaves out the padding and the end marker, which are zeros.
+func emit(sink plan.Sink, index *plan.Index) error {
+	var offset int64
+	for m := range members(index) {
+		if sink.Err() != nil {
+			break
+		}
+		sink.Write(offset, m.head)
+		offset += int64(len(m.head))
+		for _, e := range m.extents {
+			if e.Length > 0 {
+				sink.Copy(offset, m.content, e.Offset, e.Length)
+				offset += e.Length
+			}
+		}
+		offset = tar.Padded(offset)
+	}
+	return sink.Err()
+}
