@@ -8,6 +8,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/suggest"
+	"github.com/fsconv/fsconv/writers/lxfs"
 	"github.com/fsconv/fsconv/writers/tar"
 )
 
@@ -16,6 +17,8 @@ type Format = plan.Format
 
 // formats is the table of writers.
 var formats = []*Format{
+	lxfs.Draft,
+	lxfs.V1,
 	tar.Format,
 }
 
