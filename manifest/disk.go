@@ -1,0 +1,150 @@
+package manifest
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/tree"
+)
+
+const version = "1"
+
+var diskRecord = &record[Manifest]{
+	noun:     "the manifest",
+	required: "partitions",
+	spare:    "x-", // a place for anchors
+	check:    checkDisk,
+	keys: []key[Manifest]{
+		dictionary("vars", "Defaults for ${NAME} in any value but content; --set overrides them.", declareVar),
+		setter("version", "The version of the manifest's format.",
+			parsed(parseVersion, version), func(*Manifest, string) {}),
+		field("output", "The image's path, unless -o is given.",
+			stream, func(m *Manifest) *string { return &m.Output }),
+		field("table", "The partition table. Default: gpt.",
+			parsed(partition.ParseScheme, "gpt", "mbr", "none"), func(m *Manifest) *partition.Scheme { return &m.Table }),
+		setter("sector-size", "Bytes in a sector. Default: 512.",
+			parsed(plan.PowerOfTwo(512, 4096), "512", "4096"), func(m *Manifest, n int64) { m.SectorSize = int(n) }),
+		field("size", "The size of the disk. Default: as small as fits.",
+			scalar((*decoder).parseSize), func(m *Manifest) *int64 { return &m.Size }),
+		field("align", "Partitions start at multiples of this. Default: 1MiB.",
+			alignment, func(m *Manifest) *int64 { return &m.Align }),
+		field("uuid", "The disk's GUID in a GPT. Default: derived from the seed.",
+			guid, func(m *Manifest) *uuid.UUID { return &m.UUID }),
+		field("signature", "The disk's signature in an MBR, in hexadecimal. Default: derived from the seed.",
+			parsed(parseSignature), func(m *Manifest) *uint32 { return &m.Signature }),
+		field("seed", "The text that every id derives from, or random. Default: a hash of the inputs.",
+			parsed(plan.Text, RandomSeed), func(m *Manifest) *string { return &m.Seed }),
+		field("timestamp", "The build time. Default: SOURCE_DATE_EPOCH, or the newest time in the sources.",
+			parsed(ParseTimestamp), func(m *Manifest) *tree.Time { return &m.Timestamp }),
+		field("boot-code", "A file whose first 440 bytes go into the MBR.",
+			hostFile, func(m *Manifest) *string { return &m.BootCode }),
+		field("partitions", "The partitions, in the order of the table.",
+			listOf(partitionRecord.value()), func(m *Manifest) *[]Partition { return &m.Partitions }),
+	},
+}
+
+func parseVersion(text string) (string, error) {
+	if text != version {
+		return "", fmt.Errorf("this fsconv reads version %s, not %q", version, text)
+	}
+	return text, nil
+}
+
+func parseSignature(text string) (uint32, error) {
+	n, err := strconv.ParseUint(strings.TrimPrefix(strings.ToLower(text), "0x"), 16, 32)
+	if err != nil || n == 0 {
+		return 0, fmt.Errorf("%q is not a hexadecimal number from 0x1 to 0xffffffff", text)
+	}
+	return uint32(n), nil
+}
+
+func checkDisk(d *decoder, m *Manifest, g given) {
+	if g.sound("table") {
+		d.checkTable(m, g)
+	}
+	d.checkUnique(m)
+	d.checkFill(m, g)
+	d.checkReferences()
+}
+
+// checkTable refuses what the table has no place for.
+func (d *decoder) checkTable(m *Manifest, g given) {
+	needs := func(scheme string) string { return fmt.Sprintf("needs table %s, not %v", scheme, m.Table) }
+	if m.Table != partition.GPT {
+		d.refuse(g, needs("gpt"), "uuid")
+	}
+	if m.Table != partition.MBR {
+		d.refuse(g, needs("mbr"), "signature")
+	}
+	if m.Table == partition.None {
+		d.refuse(g, needs("gpt or mbr"), "boot-code")
+		if len(m.Partitions) != 1 && g.has("partitions") && g.sound("partitions") || len(m.Partitions) > 1 {
+			d.refuse(g, fmt.Sprintf("none holds exactly one partition, not %d (use gpt or mbr)", len(m.Partitions)), "table")
+		}
+	}
+	for i, p := range m.Partitions {
+		g := d.partitions[i]
+		if m.Table != partition.GPT {
+			d.refuse(g, needs("gpt"), "partuuid")
+			if p.Flags != 0 {
+				d.refuse(g, needs("gpt"), "flags")
+			}
+		}
+		switch typed := p.Type != (partition.Type{}); {
+		case m.Table == partition.GPT && typed && p.Type.GUID == uuid.Nil:
+			d.refuse(g, fmt.Sprintf("0x%02x has no value in a GPT (give an alias or a GUID, or use table mbr)", p.Type.MBR), "type")
+		case m.Table == partition.MBR && typed && p.Type.MBR == 0:
+			d.refuse(g, fmt.Sprintf("%v has no value in an MBR (give a byte such as 0x83, or use table gpt)", p.Type), "type")
+		case m.Table == partition.None:
+			if p.Bootable {
+				d.refuse(g, needs("gpt or mbr"), "bootable")
+			}
+			if p.Offset != nil && *p.Offset != 0 {
+				d.refuse(g, needs("gpt or mbr"), "offset")
+			}
+		}
+	}
+}
+
+// checkUnique refuses a name or a GUID that is given twice.
+func (d *decoder) checkUnique(m *Manifest) {
+	names := map[string]int{}
+	guids := map[uuid.UUID]string{m.UUID: "the disk"}
+	for i, p := range m.Partitions {
+		g := d.partitions[i]
+		if first, taken := names[p.Name]; !taken {
+			names[p.Name] = i
+		} else if p.Name != "" {
+			d.refuse(g, fmt.Sprintf("%q is a duplicate: partitions %d and %d both have it (rename one)", p.Name, first+1, i+1), "name")
+		}
+		if owner, taken := guids[p.PartUUID]; !taken {
+			guids[p.PartUUID] = fmt.Sprint("partition ", i+1)
+		} else if p.PartUUID != uuid.Nil {
+			d.refuse(g, fmt.Sprintf("%v is a duplicate: %s has it too (give each its own)", p.PartUUID, owner), "partuuid")
+		}
+	}
+}
+
+// checkFill sees that at most one partition fills, and that something bounds it.
+func (d *decoder) checkFill(m *Manifest, g given) {
+	bounded := g.has("size") || g.unknown ||
+		slices.ContainsFunc(d.partitions, func(g given) bool { return g.has("offset") })
+	filler := 0
+	for i, p := range m.Partitions {
+		switch {
+		case !p.Fill:
+			continue
+		case filler != 0:
+			d.refuse(d.partitions[i], fmt.Sprintf("is fill for partition %d too, and only one can fill the disk (give the other a size)", filler), "size")
+		case !bounded:
+			d.refuse(d.partitions[i], "is fill, but the disk has no size to fill (give the manifest a size)", "size")
+		}
+		filler = i + 1
+	}
+}

@@ -1,0 +1,101 @@
+package manifest
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/partition"
+)
+
+var partitionRecord = &record[Partition]{
+	noun:  "a partition",
+	check: checkPartition,
+	keys: []key[Partition]{
+		field("name", "A unique name, for templates and for the GPT.",
+			word, func(p *Partition) *string { return &p.Name }),
+		field("format", "The file system to write.",
+			parsed(parseFormat, formatNames()...), func(p *Partition) *string { return &p.Format }),
+		field("image", "A file to copy in as it is.",
+			stream, func(p *Partition) *string { return &p.Image }),
+		field("type", "An alias, a GUID, or an MBR byte in hexadecimal. Default: the format's own.",
+			parsed(partition.ParseType, partition.TypeAliases()...), func(p *Partition) *partition.Type { return &p.Type }),
+		setter("size", "A size, or fill for all that the disk has left. Default: as small as fits.",
+			scalar(parseSizeOrFill, fill), func(p *Partition, n int64) { p.Size, p.Fill = n, n == 0 }),
+		field("free", "With no size, the space to leave free: a size, or a share of the volume. Default: 10%.",
+			scalar(parseFree), func(p *Partition) **Free { return &p.Free }),
+		setter("offset", "Where the partition starts. Default: after the one before.",
+			scalar(parseOffset), func(p *Partition, n int64) { p.Offset = &n }),
+		field("align", "The partition starts at a multiple of this. Default: the disk's.",
+			alignment, func(p *Partition) *int64 { return &p.Align }),
+		field("partuuid", "The partition's GUID in a GPT. Default: derived from the seed.",
+			guid, func(p *Partition) *uuid.UUID { return &p.PartUUID }),
+		field("bootable", "Mark the partition as the one that a BIOS boots.",
+			boolean, func(p *Partition) *bool { return &p.Bootable }),
+		setter("flags", "GPT attributes, by name or by bit number.",
+			listOf(parsed(partition.ParseFlag, partition.FlagNames()...)), setFlags),
+		field("label", "The file system's label.",
+			anyText, func(p *Partition) *string { return &p.Label }),
+		field("uuid", "The file system's UUID or serial number. Default: derived from the seed.",
+			word, func(p *Partition) *string { return &p.UUID }),
+		dictionary("options", "The format's options, which `fsconv formats FORMAT` lists.", setOption),
+		field("sources", "Trees to merge, in order.",
+			listOf(sourceRecord.value()), func(p *Partition) *[]Source { return &p.Sources }),
+		field("files", "Paths to make, change or remove after the sources are merged.",
+			listOf(fileRecord.value()), func(p *Partition) *[]File { return &p.Files }),
+		field("follow-symlinks", "Replace symlinks by what they name inside the tree.",
+			boolean, func(p *Partition) *bool { return &p.FollowSymlinks }),
+		field("skip-unsupported", "Leave out, and list, the paths that the format cannot hold.",
+			boolean, func(p *Partition) *bool { return &p.SkipUnsupported }),
+		field("strict", "Fail if the format cannot hold an attribute.",
+			boolean, func(p *Partition) *bool { return &p.Strict }),
+	},
+}
+
+// volumeKeys make sense only with a format.
+var volumeKeys = []string{"free", "label", "uuid", "options", "sources", "files", "follow-symlinks", "skip-unsupported", "strict"}
+
+const fill = "fill"
+
+// parseSizeOrFill returns 0 for fill.
+func parseSizeOrFill(d *decoder, text string) (int64, error) {
+	if strings.EqualFold(text, fill) {
+		return 0, nil
+	}
+	return d.parseSize(text)
+}
+
+func parseFree(d *decoder, text string) (*Free, error) { return ParseFree(text, d.sectorSize()) }
+
+func parseOffset(d *decoder, text string) (int64, error) {
+	n, err := units.ParseSize(text, d.sectorSize())
+	return n, cmp.Or(err, d.wholeSectors(n))
+}
+
+func setFlags(p *Partition, flags []partition.Flags) {
+	for _, flag := range flags {
+		p.Flags |= flag
+	}
+}
+
+func checkPartition(d *decoder, p *Partition, g given) {
+	d.partitions = append(d.partitions, g)
+	switch {
+	case g.has("format"):
+		d.refuse(g, "cannot go with format: an image is copied as it is (to convert it, list it under sources)", "image")
+		if g.has("size") {
+			d.refuse(g, "cannot go with size, which settles how much is free (keep one)", "free")
+		}
+		d.checkVolume(p, g)
+	case g.has("image"):
+		d.refuse(g, "cannot go with image, which is copied as it is (to change it, give a format and list it under sources)", volumeKeys...)
+	case g.unknown:
+	case slices.ContainsFunc(volumeKeys, g.has):
+		d.refuse(g, "needs a format (choose from "+strings.Join(formatNames(), ", ")+")", volumeKeys...)
+	case !g.has("size"):
+		d.at(g.node, "a partition needs a format, an image, or, to stay empty, a size")
+	}
+}

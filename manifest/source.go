@@ -1,0 +1,35 @@
+package manifest
+
+import "github.com/fsconv/fsconv/internal/glob"
+
+var sourceRecord = &record[Source]{
+	noun:      "a source",
+	required:  "path",
+	shorthand: true,
+	keys: []key[Source]{
+		field("path", `A directory, an archive, an image, a partition such as disk.img@2, or "-" for standard input.`,
+			stream, func(s *Source) *string { return &s.Path }),
+		field("from", "The subtree of the source to take. Default: /.",
+			innerPath, func(s *Source) *string { return &s.From }),
+		field("to", "Where to place it in the volume. Default: /.",
+			innerPath, func(s *Source) *string { return &s.To }),
+		field("exclude", "Globs on the source's own paths, to leave out.",
+			listOf(parsed(parseGlob)), func(s *Source) *[]string { return &s.Exclude }),
+		setter("owner", "UID:GID for every path, or keep for a host directory's owners as they are.",
+			parsed(parseOwnership, "keep"), func(s *Source, o ownership) { s.Owner, s.KeepOwners = o.owner, o.keep }),
+		field("host-labels", "Keep the host's own xattrs: security.selinux and com.apple.*.",
+			boolean, func(s *Source) *bool { return &s.HostLabels }),
+	},
+}
+
+func parseGlob(text string) (string, error) { return text, glob.Check(text) }
+
+type ownership struct {
+	owner *Owner
+	keep  bool
+}
+
+func parseOwnership(text string) (o ownership, err error) {
+	o.owner, o.keep, err = ParseOwner(text)
+	return o, err
+}

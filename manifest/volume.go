@@ -1,0 +1,94 @@
+package manifest
+
+import (
+	"cmp"
+
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/writers"
+)
+
+func formatNames() (names []string) {
+	for _, f := range writers.All() {
+		names = append(names, f.Name)
+	}
+	return names
+}
+
+// parseFormat returns a format's name as the format spells it.
+func parseFormat(text string) (string, error) {
+	f, err := writers.Lookup(text)
+	if err != nil {
+		return "", err
+	}
+	return f.Name, nil
+}
+
+// formatOf returns nil if p has no valid format.
+func formatOf(p *Partition) *writers.Format {
+	f, _ := writers.Lookup(p.Format)
+	return f
+}
+
+// holds reports whether a format has a "label" or a "uuid".
+func holds(f *writers.Format, key string) bool {
+	if key == "label" {
+		return f.Label != nil
+	}
+	return f.ID != plan.NoID
+}
+
+func setOption(d *decoder, p *Partition, e entry) {
+	name, f := e.key.Value, formatOf(p)
+	text, ok := d.text(name, e.value)
+	if !ok || f == nil {
+		return
+	}
+	about, err := f.CheckOption(name, text)
+	switch {
+	case err != nil && about.Name == "":
+		d.at(e.key, "%v", err)
+	case err != nil:
+		d.at(e.value, "%v", err)
+	case about.IsPath && text == "":
+		d.at(e.value, "option %s has no value", name)
+	case about.IsPath:
+		text = d.hostPath(text)
+	}
+	if p.Options == nil {
+		p.Options = map[string]string{}
+	}
+	p.Options[name] = text
+}
+
+// checkVolume asks p's format about its label, its UUID and its options.
+func (d *decoder) checkVolume(p *Partition, g given) {
+	f := formatOf(p)
+	if f == nil {
+		return
+	}
+	without := "cannot go with format " + f.Name + ", which has none"
+	if f.Archive {
+		d.refuse(g, "cannot go with format "+f.Name+", which has no free space", "free")
+	}
+	if p.Label != "" {
+		if !holds(f, "label") {
+			d.refuse(g, without, "label")
+		} else if _, err := f.Label(p.Label); err != nil {
+			d.at(g.entries["label"].value, "%v", err)
+		}
+	}
+	if p.UUID != "" {
+		if !holds(f, "uuid") {
+			d.refuse(g, without, "uuid")
+		} else if id, err := f.ID.Parse(p.UUID); err != nil {
+			d.at(g.entries["uuid"].value, "uuid: %v", err)
+		} else {
+			p.UUID = f.ID.Print(id)
+		}
+	}
+	if g.sound("options") {
+		if _, err := f.Limits(plan.Settings{Options: p.Options, SectorSize: d.sectorSize()}); err != nil {
+			d.at(cmp.Or(g.entries["options"].key, g.entries["format"].value), "%v", err)
+		}
+	}
+}
