@@ -30,8 +30,8 @@ type Node struct {
 	UID, GID uint32
 	Device   Device // of a CharDevice or BlockDevice
 
-	// A zero time is unknown. [Fit] gives every node a ModTime, which stands
-	// in for the other three where they are zero: see [Time.Or].
+	// A zero time is unknown. If the format holds a ModTime, [Fit] gives every
+	// node one. It stands in for the other three where they are zero: see [Time.Or].
 	ModTime, AccessTime, ChangeTime, BirthTime Time
 
 	Size    int64   // bytes of a File
@@ -41,6 +41,8 @@ type Node struct {
 
 	dir *directory
 }
+
+func (n *Node) owner() string { return fmt.Sprintf("%d:%d", n.UID, n.GID) }
 
 // Content is the bytes of a file, read when they are needed. It is safe for
 // concurrent use, reads holes as zeros, and names its origin in its errors.
@@ -60,6 +62,8 @@ func (m Mode) String() string { return fmt.Sprintf("%04o", uint16(m)) }
 
 // Device is the number of a device node.
 type Device struct{ Major, Minor uint32 }
+
+func (d Device) String() string { return fmt.Sprintf("%d:%d", d.Major, d.Minor) }
 
 // An Xattr is an extended attribute, under its full Linux name. The value is
 // any bytes, as getxattr(2) gives them; that includes POSIX ACLs.
