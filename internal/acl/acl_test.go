@@ -21,7 +21,7 @@ func TestLinuxLayout(t *testing.T) {
 	if list, err = Decode(string(want)); err != nil || list.String() != text {
 		t.Errorf("Decode gives %v, %v", list, err)
 	}
-	for size := range len(want) {
+	for size := range want {
 		if _, err := Decode(string(want[:size])); !errors.Is(err, fault.ErrDamaged) {
 			t.Errorf("the first %d bytes give %v", size, err)
 		}

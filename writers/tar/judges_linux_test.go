@@ -20,12 +20,15 @@ import (
 	"github.com/fsconv/fsconv/writers/tar"
 )
 
-// TestJudgesUnpackIt covers owners, devices and xattrs only when run as root.
+// TestJudgesUnpackIt covers other owners, devices and xattrs only when run as root.
 func TestJudgesUnpackIt(t *testing.T) {
 	for judge, flags := range map[string][]string{"tar": {"--xattrs", "--xattrs-include=*", "--acls"}, "bsdtar": nil} {
 		t.Run(judge, func(t *testing.T) {
-			root, dir, asRoot := it.Tree(ordinary()), filepath.Join(t.TempDir(), "out"), os.Geteuid() == 0
-			if asRoot {
+			root, dir := it.Tree(ordinary()), filepath.Join(t.TempDir(), "out")
+			for _, n := range root.All() {
+				n.UID, n.GID = uint32(os.Geteuid()), uint32(os.Getegid())
+			}
+			if os.Geteuid() == 0 {
 				root = everything(t)
 				root.Set("xattrs", it.File("", it.Xattr("user.binary", "\x01\x00\n\xff="), it.Xattr("user.empty", "")))
 			}
@@ -36,14 +39,14 @@ func TestJudgesUnpackIt(t *testing.T) {
 			testkit.Run(t, judge, append([]string{"-xpf", archive, "-C", dir}, flags...)...)
 			for path, n := range root.All() {
 				if path != "/" || judge == "tar" { // bsdtar leaves "." alone
-					compare(t, dir+path, n, asRoot)
+					compare(t, dir+path, n)
 				}
 			}
 		})
 	}
 }
 
-func compare(t *testing.T, path string, n *tree.Node, owners bool) {
+func compare(t *testing.T, path string, n *tree.Node) {
 	t.Helper()
 	var st unix.Stat_t
 	if err := unix.Lstat(path, &st); err != nil {
@@ -51,7 +54,7 @@ func compare(t *testing.T, path string, n *tree.Node, owners bool) {
 	}
 	device := tree.Device{Major: unix.Major(st.Rdev), Minor: unix.Minor(st.Rdev)}
 	if st.Mode != unixmode.Encode(n.Kind, n.Mode) || tree.Unix(st.Mtim.Unix()) != n.ModTime || device != n.Device ||
-		owners && (st.Uid != n.UID || st.Gid != n.GID) || n.Size >= 1<<20 && st.Blocks*512 >= n.Size ||
+		st.Uid != n.UID || st.Gid != n.GID || n.Size >= 1<<20 && st.Blocks*512 >= n.Size ||
 		filepath.Base(path) == "second" && st.Nlink != 2 {
 		t.Errorf("%q is unpacked as %+v", path, st)
 	}
