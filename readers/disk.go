@@ -1,0 +1,107 @@
+package readers
+
+import (
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/partition"
+)
+
+// bootSectorSize is the length of an MBR, and of a volume's boot sector.
+const bootSectorSize = 512
+
+// findVolumes decides whether the image is a disk or a bare volume, and
+// identifies what it holds.
+func (s *Source) findVolumes() error {
+	bare := s.newVolume(nil)
+	s.Volumes = []*Volume{bare}
+	table, err := partition.Read(s.image.data, s.image.size)
+	switch {
+	case errors.Is(err, partition.ErrNoTable):
+		return nil
+	case errors.Is(err, fault.ErrDamaged): // a disk all the same, whatever else shows through
+		*bare = Volume{Size: s.image.size, source: s}
+		bare.Err = bare.named(err)
+		return nil
+	case err != nil:
+		return err
+	}
+	table, volumes := s.settleSectorSize(table)
+	if bare.Format != "" && !s.isDisk(table, volumes, bare) {
+		return nil
+	}
+	s.Table, s.Volumes = table, volumes
+	for _, warning := range table.Warnings {
+		s.note(warning)
+	}
+	return nil
+}
+
+// settleSectorSize returns a table's volumes. An MBR does not record its sector
+// size, so the other usual one wins if it brings more formats to light.
+func (s *Source) settleSectorSize(table *partition.Table) (*partition.Table, []*Volume) {
+	volumes := s.volumesOf(table)
+	for _, sectorSize := range []int{512, 4096} {
+		if sectorSize == table.SectorSize || recognised(volumes) == len(volumes) {
+			continue
+		}
+		if other := table.WithSectorSize(sectorSize); other != table && len(other.Problems()) <= len(table.Problems()) {
+			if found := s.volumesOf(other); recognised(found) > recognised(volumes) {
+				return other, found
+			}
+		}
+	}
+	return table, volumes
+}
+
+func (s *Source) volumesOf(table *partition.Table) []*Volume {
+	volumes := make([]*Volume, len(table.Partitions))
+	for i := range table.Partitions {
+		volumes[i] = s.newVolume(&table.Partitions[i])
+	}
+	return volumes
+}
+
+func recognised(volumes []*Volume) int {
+	n := 0
+	for _, v := range volumes {
+		if v.Format != "" {
+			n++
+		}
+	}
+	return n
+}
+
+// isDisk decides about an image that has both a table and a volume's signature.
+// Boot code can look like an MBR's entries, and partitioning a disk leaves the
+// superblock of the volume that was there.
+func (s *Source) isDisk(table *partition.Table, volumes []*Volume, bare *Volume) bool {
+	switch {
+	case table.Scheme == partition.GPT: // has checksums
+		return true
+	case slices.ContainsFunc(volumes, func(v *Volume) bool { return v.Format != "" && v.Offset > 0 }):
+		return true
+	case len(volumes) == 0 || len(table.Problems()) > 0:
+		return false
+	}
+	// A sound MBR over nothing that we know. Only a volume that is declared in
+	// the same sector can be as recent as it is.
+	name, _ := identify(scan.NewDevice(withoutBootSector{s.image.data}, s.image.size))
+	if name == bare.Format {
+		return true
+	}
+	s.note("the boot sector also reads as a partition table, but no partition holds a known format; taking it for a bare " + bare.Format + " volume")
+	return false
+}
+
+// withoutBootSector reads zeros in place of the first sector.
+type withoutBootSector struct{ io.ReaderAt }
+
+func (w withoutBootSector) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := w.ReaderAt.ReadAt(p, offset)
+	clear(p[:min(int64(n), max(bootSectorSize-offset, 0))])
+	return n, err
+}

@@ -1,0 +1,15 @@
+package readers
+
+import (
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/readers/lxfs"
+	"github.com/fsconv/fsconv/readers/tar"
+)
+
+// formats is every format that fsconv reads. The first whose probe matches
+// wins, so those with the weakest signatures come last. An archive leads, since
+// its members can put any signature anywhere but in its first block.
+var formats = []*scan.Format{
+	&tar.Format,
+	&lxfs.Format,
+}

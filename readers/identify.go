@@ -1,0 +1,65 @@
+package readers
+
+import (
+	"strings"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+// signatureSpan covers every place where a known format has its signature.
+const signatureSpan = 68 * units.KiB
+
+const imageHint = "(a manifest's `image:` copies it into a partition as it is)"
+
+// Names returns the names of the formats that fsconv reads.
+func Names() []string {
+	var names []string
+	for _, f := range formats {
+		names = append(names, f.Names...)
+	}
+	return names
+}
+
+// identify names the format on a device, or returns "". If fsconv reads it, the
+// name is only that of the family, whose declaration is returned too.
+func identify(device *scan.Device) (string, *scan.Format) {
+	for _, f := range formats {
+		if f.Probe(device) {
+			return f.Names[0], f
+		}
+	}
+	head, err := readHead(device)
+	if err != nil {
+		return "", nil // refusal reports it
+	}
+	return findForeign(head), nil
+}
+
+// refusal says why a volume that is in none of our formats cannot be read.
+func (v *Volume) refusal(device *scan.Device) error {
+	head, err := readHead(device)
+	switch {
+	case err != nil:
+		return withoutPath(err)
+	case v.Format != "":
+		return foreignError(v.Format)
+	case v.Size == 0:
+		return fault.Unsupported("is empty")
+	case device.Size() == 0:
+		return fault.Damaged("starts at byte %d, past the end of the image (is it cut short?)", v.Offset)
+	case isZero(head):
+		return fault.Unsupported("holds no file system: it starts with %s of zeros", units.Human(int64(len(head))))
+	}
+	return fault.Unsupported("is in no format that fsconv knows; it reads %s %s", strings.Join(Names(), ", "), imageHint)
+}
+
+func readHead(device *scan.Device) ([]byte, error) {
+	return device.Bytes(0, min(device.Size(), signatureSpan))
+}
+
+func isBlank(device *scan.Device) bool {
+	head, err := readHead(device)
+	return err == nil && isZero(head)
+}

@@ -1,0 +1,105 @@
+package readers
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+// splitSelector parts a source at the last "@" that leaves a path which exists.
+// Both a path and a partition's name may have an "@" in them.
+func splitSelector(source string) (path, selector string) {
+	for cut := len(source); cut > 0; cut = strings.LastIndexByte(source[:cut], '@') {
+		if cut == len(source)-1 {
+			continue // nothing follows
+		}
+		if _, err := os.Lstat(source[:cut]); err == nil || source[:cut] == stdinName {
+			return source[:cut], strings.TrimPrefix(source[cut:], "@")
+		}
+	}
+	return source, ""
+}
+
+// pick finds a partition by its number, or else its name, or else its volume's
+// label, which is all that an MBR disk has to go by.
+func (s *Source) pick(selector string) (*Volume, error) {
+	switch {
+	case s.IsDir:
+		return nil, fmt.Errorf("is a directory, so it has no partition %q", selector)
+	case s.Table == nil && errors.Is(s.Volumes[0].Err, fault.ErrDamaged) && s.Volumes[0].Format == "":
+		return nil, errors.Unwrap(s.Volumes[0].Err) // the table's
+	case s.Table == nil:
+		return nil, fmt.Errorf("has no partition table (leave out @%s)", selector)
+	}
+	for _, key := range []func(*Volume) string{
+		func(v *Volume) string { return strconv.Itoa(v.Partition.Number) },
+		func(v *Volume) string { return v.Partition.Name },
+		(*Volume).label,
+	} {
+		switch found := s.where(func(v *Volume) bool { return key(v) == selector }); len(found) {
+		case 0:
+		case 1:
+			return found[0], nil
+		default:
+			return nil, fmt.Errorf("%d partitions are called %q; pick one by its number:%s", len(found), selector, list(found))
+		}
+	}
+	if len(s.Volumes) == 0 {
+		return nil, errNoPartitions
+	}
+	return nil, fmt.Errorf("has no partition %q; it has:%s", selector, list(s.Volumes))
+}
+
+var errNoPartitions = errors.New("the partition table is empty")
+
+// Volume returns the volume that the source stands for: the picked one, or the
+// only one in a format that fsconv reads. If there are several, the error lists
+// them. A damaged volume counts, so damage never changes which one is meant.
+func (s *Source) Volume() (*Volume, error) {
+	candidates := s.Volumes
+	if s.Picked != nil {
+		candidates = []*Volume{s.Picked}
+	} else if len(candidates) > 1 {
+		candidates = s.where(func(v *Volume) bool { return v.ours || errors.Is(v.Err, fault.ErrDamaged) })
+	}
+	switch {
+	case len(s.Volumes) == 0:
+		return nil, fmt.Errorf("%s: %w", s.title, errNoPartitions)
+	case len(candidates) == 0:
+		return nil, fault.Unsupported("%s: no partition holds a format that fsconv reads %s:%s", s.title, imageHint, list(s.Volumes))
+	case len(candidates) > 1:
+		return nil, fmt.Errorf("%s: has %d partitions; pick one:%s", s.title, len(s.Volumes), list(s.Volumes))
+	case candidates[0].Err != nil:
+		return nil, candidates[0].Err
+	}
+	return candidates[0], nil
+}
+
+func (s *Source) where(keep func(*Volume) bool) []*Volume {
+	return slices.DeleteFunc(slices.Clone(s.Volumes), func(v *Volume) bool { return !keep(v) })
+}
+
+// list describes partitions, each on a new line that starts with what to type.
+func list(volumes []*Volume) string {
+	var text strings.Builder
+	for _, v := range volumes {
+		fmt.Fprintf(&text, "\n  %s  ", v.title())
+		if v.Partition.Name != "" {
+			fmt.Fprintf(&text, "%q, ", v.Partition.Name)
+		} else if label := v.label(); label != "" {
+			fmt.Fprintf(&text, "%q, ", label)
+		}
+		format := v.Format
+		if format == "" {
+			format = "no known format"
+		}
+		fmt.Fprintf(&text, "%s, %s", format, units.Human(v.Size))
+	}
+	return text.String()
+}

@@ -1,0 +1,149 @@
+// Package readers opens a source of any form, recognises what it holds by
+// content, and gives the tree of each volume in it.
+//
+// A source is opened from the outside in, and any layer may be missing:
+//
+//	file, device or pipe → containers (gzip, zstd...) → partition table → volumes
+//
+// Each format has a subpackage, and one line in this package's table.
+package readers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/internal/spool"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// The types that this package shares with its formats.
+type (
+	// Bounds keep a hostile source from using up the machine. A field that is
+	// zero has its default.
+	Bounds = scan.Bounds
+	// Info describes a volume.
+	Info = scan.Info
+	// A Detail is a fact that only some formats have.
+	Detail = scan.Detail
+	// A Finding is one thing that is wrong with a volume.
+	Finding = scan.Finding
+	// Severity says how much a Finding matters.
+	Severity = scan.Severity
+)
+
+// The severities.
+const (
+	Damage   = scan.Damage   // data is lost, or a write could lose some
+	Leftover = scan.Leftover // wasted space or a stale count, which endangers nothing
+	Warning  = scan.Warning  // something that a reader should be told, too
+)
+
+// NoBlock is the block of a finding that has none.
+const NoBlock = scan.NoBlock
+
+// Options are the surroundings in which a source is read.
+type Options struct {
+	TempDir string    // for compressed and piped sources; the system's if empty
+	Stdin   io.Reader // the source "-"
+	Bounds  Bounds
+	Jobs    int // goroutines that list a directory; 0 is one per processor
+}
+
+// A Source is an open directory, archive, volume or disk. The trees that come
+// from it can be read until it is closed.
+type Source struct {
+	Name       string // as typed
+	Path       string // on the host, without "@"; empty for standard input
+	IsDir      bool
+	Containers []string         // outermost first, such as "zstd"
+	Table      *partition.Table // nil if there is none
+	Picked     *Volume          // by "@", or nil
+	Volumes    []*Volume        // one per partition, or the one bare volume
+
+	title   string // names the whole source in messages
+	options Options
+	pool    *spool.Pool
+	file    *os.File // nil unless it is ours to close
+	image   image
+	notes   []tree.Note
+}
+
+// Open opens a directory, a file, a block device, a pipe, or "-" for standard
+// input. A suffix "@2" or "@root" picks a partition, unless the path exists as
+// it is typed.
+//
+// Content that cannot be read is no error yet, since its bytes may be all that
+// the caller wants: see [Source.Volume] and [Source.Raw].
+func Open(ctx context.Context, source string, o Options) (*Source, error) {
+	if source == "" {
+		return nil, errors.New("the name of a source is empty")
+	}
+	o.Bounds = o.Bounds.OrDefault()
+	path, selector := splitSelector(source)
+	s := &Source{Name: source, Path: path, title: path, options: o, pool: &spool.Pool{Dir: o.TempDir, Limit: o.Bounds.Spool}}
+	if path == stdinName {
+		s.Path, s.title = "", "standard input"
+	}
+	if err := s.open(ctx, selector); err != nil {
+		s.Close()
+		return nil, fmt.Errorf("%s: %w", s.title, err)
+	}
+	return s, nil
+}
+
+func (s *Source) open(ctx context.Context, selector string) error {
+	err := s.load(ctx)
+	if err != nil {
+		return err
+	}
+	if s.IsDir {
+		s.Volumes = []*Volume{{Format: directoryFormat, source: s}}
+	} else if err := s.findVolumes(); err != nil {
+		return err
+	}
+	if selector != "" {
+		s.Picked, err = s.pick(selector)
+	}
+	return err
+}
+
+// Notes tells what had to be worked around or assumed to find the volumes.
+// [Volume.Tree] returns these notes too.
+func (s *Source) Notes() []tree.Note { return s.notes[:len(s.notes):len(s.notes)] }
+
+func (s *Source) note(text string) { s.notes = append(s.notes, sourceNote(s.title, text)) }
+
+func sourceNote(title, text string) tree.Note {
+	return tree.Note{Kind: tree.NoteSource, Message: title + ": " + text}
+}
+
+// Raw returns the bytes of the picked partition, or else of the whole image out
+// of its containers, as a file with holes. It returns nil for a directory.
+//
+// A hole is zeros that took no space in the source, not space that is unused.
+// Reading what a partition has past the end of the image is an error.
+func (s *Source) Raw() *tree.Node {
+	if s.IsDir {
+		return nil
+	}
+	w := &window{image: s.image, title: s.title, size: s.image.size}
+	if v := s.Picked; v != nil {
+		w.title, w.offset, w.size = v.title(), v.Offset, v.Size
+	}
+	return &tree.Node{Kind: tree.File, Mode: tree.File.DefaultMode(), Size: w.size, Content: w}
+}
+
+// Close releases the source and its temporary files.
+func (s *Source) Close() error {
+	err := s.pool.Close()
+	if s.file != nil {
+		err = errors.Join(err, s.file.Close())
+		s.file = nil
+	}
+	return err
+}

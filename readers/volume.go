@@ -1,0 +1,136 @@
+package readers
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/readers/hostdir"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// directoryFormat is the format of a source that is a directory on the host.
+const directoryFormat = "directory"
+
+// A Volume is what one partition holds, or a whole source that has no table: a
+// file system, an archive, a host directory, or something that cannot be read.
+// Its errors name it.
+type Volume struct {
+	Partition    *partition.Partition // nil if the volume is bare
+	Offset, Size int64                // in the image, as the table gives them
+	Format       string               // "" if unknown; may be one that fsconv does not read
+	Err          error                // why it cannot be read: tree.ErrDamaged, tree.ErrUnsupported, or the device's
+
+	source *Source
+	ours   bool        // the format is in the table
+	volume scan.Volume // nil if Err is not, or for a directory
+}
+
+// newVolume identifies and opens a partition, or the whole image if p is nil.
+func (s *Source) newVolume(p *partition.Partition) *Volume {
+	v := &Volume{Partition: p, Size: s.image.size, source: s}
+	if p != nil {
+		v.Offset, v.Size = p.Offset, p.Size
+	}
+	v.Err = v.named(v.open(s.image.device().Slice(v.Offset, v.Size)))
+	return v
+}
+
+func (v *Volume) open(device *scan.Device) error {
+	var format *scan.Format
+	if v.Format, format = identify(device); format == nil {
+		return v.refusal(device)
+	}
+	if v.Partition != nil && isBlank(device) {
+		// Zeros are an empty archive in a file, but nothing in a partition.
+		v.Format = ""
+		return v.refusal(device)
+	}
+	v.ours = true
+	volume, err := format.Open(device)
+	if err != nil {
+		return err
+	}
+	info, err := volume.Info()
+	if err == nil {
+		v.Format, v.volume = info.Format, volume
+	}
+	return err
+}
+
+// Info describes the volume without walking its tree.
+func (v *Volume) Info() (Info, error) {
+	switch {
+	case v.Err != nil:
+		return Info{Format: v.Format}, v.Err
+	case v.source.IsDir:
+		return Info{Format: directoryFormat, Traits: hostdir.Traits}, nil
+	}
+	info, err := v.volume.Info()
+	return info, v.named(err)
+}
+
+// Tree returns a new tree of the volume, having read no file's content. It
+// stops at the first damage. A directory is read with [hostdir]'s defaults.
+func (v *Volume) Tree(ctx context.Context) (*tree.Node, []tree.Note, error) {
+	s := v.source
+	switch {
+	case v.Err != nil:
+		return nil, nil, v.Err
+	case s.IsDir:
+		return hostdir.Read(ctx, s.Path, hostdir.Options{Jobs: s.options.Jobs, Bounds: s.options.Bounds})
+	}
+	root, warnings, err := scan.Read(ctx, v.volume, v.scanOptions())
+	if err != nil {
+		return nil, nil, v.named(err)
+	}
+	notes := s.Notes()
+	for _, warning := range warnings {
+		notes = append(notes, sourceNote(v.title(), warning.String()))
+	}
+	return root, notes, nil
+}
+
+// Check returns all that is wrong with the volume, including damage that keeps
+// it from being opened. An error means that it could not tell. For the damage
+// in a table, see [partition.Table.Problems].
+func (v *Volume) Check(ctx context.Context) ([]Finding, error) {
+	switch {
+	case errors.Is(v.Err, fault.ErrDamaged):
+		return []Finding{{Severity: Damage, Block: NoBlock, Message: errors.Unwrap(v.Err).Error()}}, nil
+	case v.Err != nil:
+		return nil, v.Err
+	case v.source.IsDir:
+		return nil, v.named(fault.Unsupported("is a directory; only images and archives can be checked"))
+	}
+	findings, err := scan.Check(ctx, v.volume, v.scanOptions())
+	return findings, v.named(err)
+}
+
+func (v *Volume) scanOptions() scan.Options {
+	return scan.Options{Bounds: v.source.options.Bounds, Spool: v.source.pool}
+}
+
+func (v *Volume) label() string {
+	info, _ := v.Info() // a volume that cannot be read has none
+	return info.Label
+}
+
+// title names the volume in a message; a partition, as one would type it.
+func (v *Volume) title() string {
+	if v.Partition == nil {
+		return v.source.title
+	}
+	return fmt.Sprintf("%s@%d", cmp.Or(v.source.Path, stdinName), v.Partition.Number)
+}
+
+func (v *Volume) named(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", v.title(), err)
+}
