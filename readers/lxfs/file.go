@@ -1,0 +1,66 @@
+package lxfs
+
+import (
+	"bytes"
+
+	"github.com/fsconv/fsconv/internal/ondisk/lxfs"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A file is a regular file, which further names may share.
+type file struct {
+	node     *tree.Node
+	at       *scan.Path // the first name
+	stated   uint64     // the reference count in its header
+	names    uint32     // found so far
+	hasType0 bool
+}
+
+// file fills n from the chain that e, its first name, points to.
+func (w *walker) file(at *scan.Path, n *tree.Node, e entry) {
+	c, whole := w.follow(at, e)
+	b := w.block[:lxfs.FileHeaderSize]
+	if len(c) == 0 || !w.ok(at, w.device.Fill(b, w.Offset(e.Block))) {
+		return
+	}
+	header := lxfs.DecodeFileHeader(b)
+	w.files[e.Block] = &file{node: n, at: at, stated: header.Names, names: 1, hasType0: e.Flags.Type() == lxfs.TypeFile}
+
+	switch room := (c.blocks() - 1) * w.BlockSize(); {
+	case !whole:
+	case header.Size > uint64(room):
+		w.scan.Damage(at, c[0].Start, "the file has %d bytes, but its chain holds only %d", header.Size, room)
+	default:
+		n.Size = int64(header.Size)
+		n.Content = w.content(c, 1, n.Size)
+	}
+}
+
+// furtherName counts another name of f.
+func (w *walker) furtherName(at *scan.Path, f *file, e entry) {
+	f.names++
+	if e.Flags.Type() != lxfs.TypeFile {
+		return
+	}
+	if f.hasType0 {
+		w.scan.Damage(at, int64(e.Block), "the block also starts %s, and this name is not marked as a hard link", f.at)
+	}
+	f.hasType0 = true
+}
+
+// symlink fills n from the block that e points to.
+func (w *walker) symlink(at *scan.Path, n *tree.Node, e entry) {
+	c, _ := w.follow(at, e)
+	if len(c) == 0 || !w.ok(at, w.device.Fill(w.block, w.Offset(e.Block))) {
+		return
+	}
+	switch length := bytes.IndexByte(w.block, 0); {
+	case length < 0:
+		w.scan.Damage(at, c[0].Start, "the symlink's target has no NUL within its block")
+	case length == 0:
+		w.scan.Damage(at, c[0].Start, "the symlink's target is empty")
+	case w.ok(at, w.scan.Bounds.CheckName(int64(length))):
+		n.Target = string(w.block[:length])
+	}
+}
