@@ -1,0 +1,53 @@
+package copier
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+// batchSize is large enough to make a system call's cost vanish, and small
+// enough to stay in a core's cache between the read and the write.
+const batchSize = units.MiB
+
+// A batch is a run of the output. Its buffer is zero wherever nothing was put.
+type batch struct {
+	offset int64
+	data   []byte
+	reads  []read
+	filled chan struct{} // tells a stream that the reads are done
+}
+
+// A read is content that a worker is to put into a batch.
+type read struct {
+	into []byte
+	src  io.ReaderAt
+	from int64
+}
+
+func (b *batch) end() int64 { return b.offset + int64(len(b.data)) }
+
+func (b *batch) fill(ctx context.Context) error {
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	for _, r := range b.reads {
+		n, err := r.src.ReadAt(r.into, r.from)
+		if err != nil && !errors.Is(err, io.EOF) {
+			return err
+		}
+		if n < len(r.into) {
+			return fmt.Errorf("content ends at byte %d, before its size: %w", r.from+int64(n), io.ErrUnexpectedEOF)
+		}
+	}
+	return nil
+}
+
+func (b *batch) reset() {
+	clear(b.data)
+	clear(b.reads)
+	b.data, b.reads = b.data[:0], b.reads[:0]
+}

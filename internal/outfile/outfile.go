@@ -1,0 +1,144 @@
+// Package outfile writes a file that appears whole or not at all.
+package outfile
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// maxLinks is how many symlinks Resolve follows, as Linux does.
+const maxLinks = 40
+
+// Resolve follows symlinks, dangling ones too, to the absolute path that a
+// write would create or replace. It refuses all but a regular file.
+func Resolve(name string) (string, error) {
+	if info, err := os.Stat(name); err == nil && info.IsDir() {
+		return "", fmt.Errorf("output %s is a directory (name a file in it)", name)
+	} else if err == nil && !info.Mode().IsRegular() {
+		return "", fmt.Errorf("output %s is a device or a pipe, not a regular file (write a file and copy it, or use -o -)", name)
+	}
+	path := name
+	for range maxLinks {
+		dir, base := filepath.Split(path)
+		dir, err := filepath.EvalSymlinks(dir + ".")
+		if err == nil {
+			dir, err = filepath.Abs(dir)
+		}
+		if err != nil {
+			return "", describe(name, err)
+		}
+		path = filepath.Join(dir, base)
+		target, err := os.Readlink(path)
+		if err != nil {
+			return path, nil //nolint:nilerr // No symlink: this is the place.
+		}
+		if path = target; !filepath.IsAbs(target) {
+			path = dir + string(filepath.Separator) + target
+		}
+	}
+	return "", fmt.Errorf("output %s: too many levels of symbolic links", name)
+}
+
+// A File takes the place of its final name when it is committed. Until then it
+// has no name at all where the system allows, so that not even SIGKILL leaves it
+// behind, and else a hidden one in the same directory.
+type File struct {
+	file  *os.File
+	final string
+	temp  string // "" while it has no name, and once it has the final one
+}
+
+// Create starts a file that will replace path, which [Resolve] gave.
+func Create(path string) (*File, error) {
+	f := &File{final: path, file: createUnnamed(filepath.Dir(path))}
+	if f.file == nil {
+		var err error
+		f.temp = f.tempName()
+		if f.file, err = os.OpenFile(f.temp, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+			return nil, describe(path, err)
+		}
+	}
+	if earlier, err := os.Stat(path); err == nil {
+		_ = f.file.Chmod(earlier.Mode().Perm()) // Some file systems have no modes.
+	}
+	return f, nil
+}
+
+func (f *File) tempName() string {
+	return filepath.Join(filepath.Dir(f.final), ".fsconv-"+rand.Text()[:12])
+}
+
+// Write implements [io.Writer].
+func (f *File) Write(p []byte) (int, error) {
+	n, err := f.file.Write(p)
+	return n, describe(f.final, err)
+}
+
+// WriteAt implements [io.WriterAt].
+func (f *File) WriteAt(p []byte, offset int64) (int, error) {
+	n, err := f.file.WriteAt(p, offset)
+	return n, describe(f.final, err)
+}
+
+// Truncate sets the size. What it adds is a hole.
+func (f *File) Truncate(size int64) error { return describe(f.final, f.file.Truncate(size)) }
+
+// Sync waits until the bytes are on the disk.
+func (f *File) Sync() error { return describe(f.final, f.file.Sync()) }
+
+// Commit closes the file and gives it its final name. If durable, it also waits
+// until the name is on the disk; the caller has called [File.Sync].
+func (f *File) Commit(durable bool) error {
+	if f.temp == "" {
+		// A link cannot replace a file, so it goes by way of another name.
+		temp := f.tempName()
+		if err := link(f.file, temp); err != nil {
+			return describe(f.final, err)
+		}
+		f.temp = temp
+	}
+	if err := f.file.Close(); err != nil {
+		return describe(f.final, err)
+	}
+	if err := os.Rename(f.temp, f.final); err != nil {
+		return describe(f.final, err)
+	}
+	if f.temp = ""; durable {
+		syncDir(filepath.Dir(f.final))
+	}
+	return nil
+}
+
+// Discard removes the file, unless it was committed.
+func (f *File) Discard() {
+	f.file.Close()
+	if f.temp != "" {
+		_ = os.Remove(f.temp) // The failure that led here matters more.
+	}
+}
+
+// syncDir is a best effort: not every system can sync a directory, and the
+// output is whole either way.
+func syncDir(path string) {
+	if dir, err := os.Open(path); err == nil {
+		_ = dir.Sync()
+		dir.Close()
+	}
+}
+
+// describe puts the output's name in the place of a temporary one.
+func describe(name string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	} else if linkErr, ok := errors.AsType[*os.LinkError](err); ok {
+		err = linkErr.Err
+	}
+	return fmt.Errorf("writing %s: %w", name, err)
+}

@@ -1,0 +1,28 @@
+package outfile
+
+import (
+	"os"
+	"strconv"
+
+	"golang.org/x/sys/unix"
+)
+
+// createUnnamed returns a file in dir that has no name yet, or nil if the file
+// system has no such files or there is no /proc to name one through.
+func createUnnamed(dir string) *os.File {
+	file, err := os.OpenFile(dir, os.O_RDWR|unix.O_TMPFILE, 0o666)
+	if err != nil {
+		return nil
+	}
+	if _, err := os.Stat(procPath(file)); err != nil {
+		file.Close()
+		return nil
+	}
+	return file
+}
+
+func link(file *os.File, name string) error {
+	return unix.Linkat(unix.AT_FDCWD, procPath(file), unix.AT_FDCWD, name, unix.AT_SYMLINK_FOLLOW)
+}
+
+func procPath(file *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(file.Fd())) }
