@@ -26,6 +26,8 @@ type About struct {
 type Declared interface {
 	Describe() About
 	Check(text string) error
+	// Canonical returns the same text for every way to write one value.
+	Canonical(text string) string
 }
 
 // An Option is a setting of one format, with a value of type T.
@@ -41,6 +43,12 @@ func (o Option[T]) Describe() About { return o.About }
 func (o Option[T]) Check(text string) error {
 	_, err := o.Parse(text)
 	return err
+}
+
+// Canonical implements [Declared].
+func (o Option[T]) Canonical(text string) string {
+	value, _ := o.Parse(text)
+	return fmt.Sprint(value)
 }
 
 // Get returns the option's value, and whether it was given.

@@ -1,0 +1,127 @@
+// Package builder runs the pipeline from sources to a finished image.
+//
+//	m, err := manifest.Load("fsconv.yaml", manifest.Options{})
+//	b, err := builder.Plan(ctx, m, builder.Options{})
+//	defer b.Close()
+//	err = b.Write(ctx)
+//
+// Planning reads the sources' listings and makes every refusal. Only
+// [Build.Write] touches the output. A conversion is a build of one volume.
+package builder
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"runtime"
+
+	"github.com/fsconv/fsconv/internal/spool"
+	"github.com/fsconv/fsconv/manifest"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/readers"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// Options are the surroundings of a build. The zero value is ready to use.
+type Options struct {
+	// Output replaces the manifest's. Its extension may ask for compression.
+	// "-" means Stdout.
+	Output string
+
+	// The build time is the first that is set of Timestamp, the manifest's and
+	// SourceDateEpoch, or else the newest modification time in the sources.
+	Timestamp, SourceDateEpoch tree.Time
+
+	Seed    string // replaces the manifest's
+	Jobs    int    // one per processor if 0; never changes the image
+	NoSync  bool   // do not wait for the output to reach the disk
+	TempDir string // beside the output if empty
+	Bounds  readers.Bounds
+
+	Stdin  io.Reader // the source "-"
+	Stdout io.Writer // the output "-"
+
+	// Progress, if set, is told concurrently how many bytes have been written,
+	// of an estimated total.
+	Progress func(done, total int64)
+}
+
+// A Build is an image that is planned to the byte. It keeps its sources open
+// until it is closed.
+type Build struct {
+	options Options
+	output  output
+	sources *sourceSet
+	spool   *spool.Pool
+
+	manifest *manifest.Manifest
+	volumes  []*volume // one per partition of the manifest
+	time     tree.Time
+	table    *partition.Table
+	notes    []tree.Note
+}
+
+// Plan reads the sources that m names and lays the image out.
+func Plan(ctx context.Context, m *manifest.Manifest, o Options) (*Build, error) {
+	o.Output = cmp.Or(o.Output, m.Output)
+	return prepare(o, func(b *Build) error { return b.plan(ctx, m) })
+}
+
+// prepare makes a build and has it planned, and closes it if that fails.
+func prepare(o Options, plan func(*Build) error) (*Build, error) {
+	out, err := findOutput(o.Output)
+	if err != nil {
+		return nil, err
+	}
+	if o.Jobs <= 0 {
+		o.Jobs = runtime.GOMAXPROCS(0)
+	}
+	o.TempDir = cmp.Or(o.TempDir, out.dir())
+	o.Bounds = o.Bounds.OrDefault()
+	b := &Build{
+		options: o,
+		output:  out,
+		sources: newSourceSet(o, out),
+		spool:   &spool.Pool{Dir: o.TempDir, Limit: o.Bounds.Spool},
+	}
+	if err := plan(b); err != nil {
+		return nil, errors.Join(err, b.Close())
+	}
+	return b, nil
+}
+
+func (b *Build) plan(ctx context.Context, m *manifest.Manifest) error {
+	b.manifest = m
+	for _, p := range m.Partitions {
+		b.volumes = append(b.volumes, &volume{Partition: p})
+	}
+	if err := b.eachVolume(ctx, b.assemble); err != nil {
+		return err
+	}
+	b.settleTime()
+	spec, err := b.identify()
+	if err != nil {
+		return err
+	}
+	if err := b.eachVolume(ctx, b.fit); err != nil {
+		return err
+	}
+	return b.layOut(ctx, spec)
+}
+
+// eachVolume takes a step for every volume, and says which one failed.
+func (b *Build) eachVolume(ctx context.Context, step func(context.Context, *volume) error) error {
+	for _, v := range b.volumes {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := step(ctx, v); err != nil {
+			return b.blame(v, err)
+		}
+	}
+	return nil
+}
+
+// Close releases the sources and the temporary files.
+func (b *Build) Close() error { return errors.Join(b.sources.close(), b.spool.Close()) }

@@ -1,0 +1,183 @@
+package builder
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/fsconv/fsconv/internal/compress"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/manifest"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/readers"
+	"github.com/fsconv/fsconv/writers"
+)
+
+// A Conversion describes an image of one volume, without a manifest.
+type Conversion struct {
+	Sources []string
+	Format  string            // by the output's extension if empty
+	Table   *partition.Scheme // none if nil
+	Size    int64             // of the whole image
+	Free    *manifest.Free
+	Label   string // that of the first source if empty
+	Options map[string]string
+
+	// These apply to every source.
+	Owner      *manifest.Owner
+	KeepOwners bool
+	Exclude    []string
+
+	FollowSymlinks  bool
+	SkipUnsupported bool
+	Strict          bool
+}
+
+// PlanConversion is like [Plan], for a conversion. Given a whole disk and no
+// format, it plans a copy of the disk.
+func PlanConversion(ctx context.Context, c Conversion, o Options) (*Build, error) {
+	if len(c.Sources) == 0 {
+		return nil, errors.New("no source to convert")
+	}
+	if c.Size != 0 && c.Free != nil {
+		return nil, errors.New("--size and --free do not go together (give one of them)")
+	}
+	return prepare(o, func(b *Build) error {
+		format, err := targetFormat(c.Format, b.output.inner)
+		if err != nil {
+			return err
+		}
+		if format == nil {
+			return b.planCopy(ctx, c)
+		}
+		m := c.manifest(format)
+		for i, name := range c.Sources {
+			if err := b.carryOver(ctx, name, i == 0, format, &m.Partitions[0]); err != nil {
+				return err
+			}
+		}
+		return b.plan(ctx, m)
+	})
+}
+
+// targetFormat returns the format that is named, or that an output's extension
+// selects, or nil.
+func targetFormat(name, output string) (*plan.Format, error) {
+	if name != "" {
+		return writers.Lookup(name)
+	}
+	for _, format := range writers.All() {
+		for _, extension := range format.Extensions {
+			if strings.HasSuffix(strings.ToLower(output), extension) {
+				return format, nil
+			}
+		}
+	}
+	return nil, nil
+}
+
+func (c Conversion) manifest(format *plan.Format) *manifest.Manifest {
+	p := manifest.Partition{
+		Format:          format.Name,
+		Size:            c.Size,
+		Free:            c.Free,
+		Label:           c.Label,
+		Options:         c.Options,
+		FollowSymlinks:  c.FollowSymlinks,
+		SkipUnsupported: c.SkipUnsupported,
+		Strict:          c.Strict,
+	}
+	for _, name := range c.Sources {
+		p.Sources = append(p.Sources, manifest.Source{Path: name, Exclude: c.Exclude, Owner: c.Owner, KeepOwners: c.KeepOwners})
+	}
+	m := &manifest.Manifest{Table: partition.None}
+	if c.Table != nil && *c.Table != partition.None {
+		m.Table, m.Size = *c.Table, c.Size
+		p.Size, p.Fill = 0, c.Size != 0
+	}
+	m.Partitions = []manifest.Partition{p}
+	return m
+}
+
+// carryOver gives p the label and the UUID of the first source, where the format
+// holds them, and notes what else of a source stays behind.
+func (b *Build) carryOver(ctx context.Context, name string, first bool, format *plan.Format, p *manifest.Partition) error {
+	source, err := b.sources.open(ctx, name)
+	if err != nil || source.IsDir {
+		return err
+	}
+	volume, err := source.Volume()
+	if err != nil {
+		return err
+	}
+	info, err := volume.Info()
+	if err != nil {
+		return err
+	}
+	behind := func(what string) { b.notes = append(b.notes, sourceNote("%s: %s is left behind", name, what)) }
+	if source.Table != nil {
+		behind("the partition table, with all that lies outside the partition,")
+	}
+	if info.BootCode {
+		behind("the boot code")
+	}
+	if first && info.Label != "" && p.Label == "" {
+		if _, err := heldLabel(format, info.Label); err == nil {
+			p.Label = info.Label
+		} else {
+			behind(fmt.Sprintf("the label %q (%v)", info.Label, err))
+		}
+	}
+	if first && info.UUID != "" {
+		if _, err := format.ID.Parse(info.UUID); err == nil {
+			p.UUID = info.UUID
+		} else {
+			behind(fmt.Sprintf("the UUID %s, which %s cannot hold,", info.UUID, format.Name))
+		}
+	}
+	return nil
+}
+
+// planCopy plans the only conversion that needs no format: the same bytes in
+// another container.
+func (b *Build) planCopy(ctx context.Context, c Conversion) error {
+	noFormat := fmt.Errorf("cannot tell the format from the name %q (give --to, or an extension such as .lxfs or .tar)",
+		cmp.Or(b.output.name, stdoutName))
+	if len(c.Sources) > 1 || c.changesContent() {
+		return noFormat
+	}
+	source, err := b.sources.open(ctx, c.Sources[0])
+	if err != nil {
+		return err
+	}
+	if !b.copies(source) {
+		return noFormat
+	}
+	m := &manifest.Manifest{Table: partition.None, Partitions: []manifest.Partition{{Image: c.Sources[0]}}}
+	if err := b.plan(ctx, m); err != nil {
+		return err
+	}
+	size := b.volumes[0].image.Size // which need not be whole sectors
+	b.table.Size, b.table.Partitions[0].Size = size, size
+	return nil
+}
+
+// copies reports whether a copy is what the user can have meant: of a whole disk,
+// or of a bare volume that is wrapped or unwrapped on the way.
+func (b *Build) copies(source *readers.Source) bool {
+	if source.IsDir || source.Picked != nil {
+		return false
+	}
+	if source.Table != nil {
+		return true
+	}
+	rewrapped := len(source.Containers) > 0 || b.output.compression != compress.None
+	return rewrapped && !describe(source).Archive
+}
+
+func (c Conversion) changesContent() bool {
+	return c.Table != nil || c.Size != 0 || c.Free != nil || c.Label != "" || len(c.Options) > 0 ||
+		c.Owner != nil || len(c.Exclude) > 0 || c.FollowSymlinks
+}

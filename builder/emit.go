@@ -1,0 +1,57 @@
+package builder
+
+import (
+	"cmp"
+	"io"
+	"slices"
+
+	"github.com/fsconv/fsconv/internal/plan"
+)
+
+// A part is something that has its own place on the disk.
+type part struct {
+	offset int64
+	emit   func(plan.Sink) error
+}
+
+// emit sends the whole disk to a sink: the table and the volumes, in offset order.
+func (b *Build) emit(sink plan.Sink) error {
+	chunks, err := b.table.Encode()
+	if err != nil {
+		return err
+	}
+	var parts []part
+	for _, chunk := range chunks {
+		parts = append(parts, part{chunk.Offset, func(sink plan.Sink) error {
+			sink.Write(0, chunk.Data)
+			return nil
+		}})
+	}
+	for i, v := range b.volumes {
+		start := b.table.Partitions[i].Offset
+		parts = append(parts, part{start, func(sink plan.Sink) error { return v.plan.Emit(sink, start) }})
+	}
+	slices.SortFunc(parts, func(a, b part) int { return cmp.Compare(a.offset, b.offset) })
+	for _, p := range parts {
+		if err := p.emit(shifted{sink, p.offset}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// shifted is a sink whose offsets count from start.
+type shifted struct {
+	plan.Sink
+	start int64
+}
+
+func (s shifted) Buffer(offset int64, length int) []byte {
+	return s.Sink.Buffer(s.start+offset, length)
+}
+
+func (s shifted) Write(offset int64, data []byte) { s.Sink.Write(s.start+offset, data) }
+
+func (s shifted) Copy(offset int64, src io.ReaderAt, from, length int64) {
+	s.Sink.Copy(s.start+offset, src, from, length)
+}

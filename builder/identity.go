@@ -1,0 +1,154 @@
+package builder
+
+import (
+	"cmp"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/manifest"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// fallbackTime, 1980-01-01, is the earliest that every format can hold.
+var fallbackTime = tree.Unix(315532800, 0)
+
+// settleTime chooses the build time. One that was given clamps later times. One
+// that comes from the sources clamps nothing: no modification is later, and an
+// archive keeps the access times that it has.
+func (b *Build) settleTime() {
+	given := cmp.Or(b.options.Timestamp, b.manifest.Timestamp, b.options.SourceDateEpoch)
+	var newest tree.Time
+	for _, v := range b.volumes {
+		newest = later(newest, v.newest)
+		if v.format != nil && !given.IsZero() {
+			tree.Clamp(v.request.Tree, given)
+		}
+	}
+	b.time = cmp.Or(given, newest, fallbackTime)
+}
+
+// later returns the later of two times, either of which may be unknown.
+func later(a, b tree.Time) tree.Time {
+	if a.IsZero() || !b.IsZero() && b.Compare(a) > 0 {
+		return b
+	}
+	return a
+}
+
+// A seed is what every id derives from.
+type seed string
+
+// id returns the UUID, in the form of a random one, of whatever has this role.
+func (s seed) id(role string) uuid.UUID {
+	sum := sha256.Sum256([]byte(string(s) + "\x00" + role))
+	id := uuid.UUID(sum[:16])
+	id[6], id[8] = id[6]&0x0f|0x40, id[8]&0x3f|0x80
+	return id
+}
+
+// identify gives the disk and its volumes the ids that the manifest leaves open,
+// and returns the disk's description, which still lacks the sizes.
+func (b *Build) identify() (partition.Spec, error) {
+	seed, err := b.seed()
+	if err != nil {
+		return partition.Spec{}, err
+	}
+	m, signature := b.manifest, seed.id("signature")
+	spec := partition.Spec{
+		Scheme:     m.Table,
+		SectorSize: m.SectorSize,
+		Size:       m.Size,
+		Align:      m.Align,
+		GUID:       cmp.Or(m.UUID, seed.id("disk")),
+		Signature:  cmp.Or(m.Signature, binary.BigEndian.Uint32(signature[:]), 1),
+	}
+	disk := &plan.Disk{GUID: spec.GUID}
+	for _, v := range b.volumes {
+		guid := cmp.Or(v.PartUUID, seed.id("partition/"+v.Name))
+		spec.Partitions = append(spec.Partitions, v.placement(guid))
+		if r := &v.request; v.format != nil {
+			r.UUID = cmp.Or(r.UUID, seed.id("volume/"+v.Name))
+			r.Time, r.PartGUID, r.Disk = b.time, guid, disk
+			disk.Volumes = append(disk.Volumes, plan.Neighbour{Format: v.format, Request: r})
+		}
+	}
+	for i, v := range b.volumes {
+		v.partUUID = spec.PartUUID(i)
+	}
+	return spec, nil
+}
+
+func (b *Build) seed() (seed, error) {
+	switch given := cmp.Or(b.options.Seed, b.manifest.Seed); given {
+	case "":
+		return b.defaultSeed()
+	case manifest.RandomSeed:
+		return seed(rand.Text()), nil
+	default:
+		return seed(given), nil
+	}
+}
+
+// defaultSeed hashes the manifest, less its host paths, and the trees' listings.
+func (b *Build) defaultSeed() (seed, error) {
+	m := *b.manifest
+	m.Output, m.BootCode, m.Partitions = "", "", nil
+	for _, v := range b.volumes {
+		m.Partitions = append(m.Partitions, v.portable())
+	}
+	hash := sha256.New()
+	if err := json.NewEncoder(hash).Encode(m); err != nil {
+		return "", fmt.Errorf("deriving the seed: %w", err)
+	}
+	fmt.Fprintln(hash, b.time)
+	for _, v := range b.volumes {
+		if v.format != nil {
+			tree.WriteListing(hash, v.request.Tree)
+		}
+	}
+	return seed(hash.Sum(nil)), nil
+}
+
+// portable returns the partition without its host paths, and with one spelling
+// for each value.
+func (v *volume) portable() manifest.Partition {
+	p := v.Partition
+	p.Image, p.Sources, p.Files = "", slices.Clone(p.Sources), slices.Clone(p.Files)
+	for i := range p.Sources {
+		p.Sources[i].Path = ""
+	}
+	for i, f := range p.Files {
+		if f.Action == manifest.Copy {
+			p.Files[i].Text = ""
+		}
+	}
+	if v.format == nil {
+		return p
+	}
+	p.Format, p.UUID, p.Options = v.format.Name, v.request.UUID.String(), map[string]string{}
+	for _, option := range v.format.Options {
+		about := option.Describe()
+		if text, given := v.Options[about.Name]; given && !about.IsPath {
+			p.Options[about.Name] = option.Canonical(text)
+		}
+	}
+	return p
+}
+
+// uuid returns the file system's id as blkid prints it, or "".
+func (v *volume) uuid() string {
+	if v.format == nil {
+		return v.imageInfo.UUID
+	}
+	return v.format.ID.Print(v.request.UUID)
+}
+
+func (v *volume) label() string { return cmp.Or(v.request.Label, v.imageInfo.Label) }

@@ -1,0 +1,54 @@
+package builder
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/readers"
+)
+
+// takeImage gives a volume the bytes of a file, or of a partition of a disk.
+func (b *Build) takeImage(ctx context.Context, v *volume) error {
+	source, err := b.sources.open(ctx, v.Image)
+	if err != nil {
+		return err
+	}
+	if v.image = source.Raw(); v.image == nil {
+		return fmt.Errorf("image %s is a directory (give a format, and list it under sources)", v.Image)
+	}
+	if v.imageInfo = describe(source); source.Picked == nil {
+		return nil
+	}
+	v.imageType = source.Picked.Partition.Type
+	return b.sources.protectDisk(source)
+}
+
+// describe returns what is known of the volume that a source's bytes are. They
+// need not be one: an image is copied whatever it holds.
+func describe(source *readers.Source) readers.Info {
+	if source.Table != nil && source.Picked == nil {
+		return readers.Info{}
+	}
+	volume, err := source.Volume()
+	if err != nil {
+		return readers.Info{}
+	}
+	info, _ := volume.Info()
+	return info
+}
+
+func (v *volume) planImage() (*plan.Plan, error) {
+	size := cmp.Or(v.Size, v.image.Size)
+	if size < v.image.Size {
+		return nil, fault.NoFit("size %s is too small: image %s has %s (raise the size, or leave it out)",
+			units.Exact(size), v.Image, units.Exact(v.image.Size))
+	}
+	return &plan.Plan{Size: size, Type: v.imageType, Emit: func(sink plan.Sink, _ int64) error {
+		plan.CopyFile(sink, 0, v.image)
+		return nil
+	}}, nil
+}

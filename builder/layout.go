@@ -1,0 +1,103 @@
+package builder
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/google/uuid"
+
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/partition"
+)
+
+// placement asks for the volume's partition, before its size and type are known.
+func (v *volume) placement(guid uuid.UUID) partition.Request {
+	r := partition.Request{
+		Partition: partition.Partition{Name: v.Name, GUID: guid, Bootable: v.Bootable, Flags: v.Flags},
+		Fill:      v.Fill,
+		Align:     v.Align,
+	}
+	if v.Offset != nil {
+		r.Fixed, r.Offset = true, *v.Offset
+	}
+	return r
+}
+
+// layOut plans every volume and places the partitions. A file system that fills
+// the disk is planned last, when the others have left it its size.
+func (b *Build) layOut(ctx context.Context, spec partition.Spec) (err error) {
+	if spec.BootCode, err = readBootCode(b.manifest.BootCode); err != nil {
+		return err
+	}
+	err = b.eachVolume(ctx, func(ctx context.Context, v *volume) error {
+		if v.grows() && spec.Size != 0 {
+			return nil
+		}
+		return v.makePlan(ctx)
+	})
+	if err != nil {
+		return err
+	}
+	if err := b.place(spec); err != nil {
+		return err
+	}
+	for i, v := range b.volumes {
+		if size := b.table.Partitions[i].Size; v.grows() && (v.plan == nil || v.plan.Size != size) {
+			v.request.Size = size
+			if err := v.makePlan(ctx); err != nil {
+				return b.blame(v, fmt.Errorf("in the space that the disk has left: %w", err))
+			}
+			return b.place(spec) // The plan may have chosen the type.
+		}
+	}
+	return nil
+}
+
+// grows reports whether the volume's bytes depend on the room that the disk has left.
+func (v *volume) grows() bool { return v.Fill && v.format != nil && !v.format.Archive }
+
+func (b *Build) place(spec partition.Spec) (err error) {
+	for i, v := range b.volumes {
+		r := &spec.Partitions[i]
+		if r.Type = v.Type; v.plan != nil {
+			r.Size, r.Type = v.plan.Size, cmp.Or(v.Type, v.plan.Type)
+		}
+		if v.format != nil {
+			r.Type = cmp.Or(r.Type, v.format.Type)
+		}
+	}
+	b.table, err = partition.Place(spec)
+	return err
+}
+
+func (v *volume) makePlan(ctx context.Context) (err error) {
+	switch {
+	case v.format != nil:
+		v.plan, err = v.format.Plan(ctx, &v.request)
+	case v.image != nil:
+		v.plan, err = v.planImage()
+	default:
+		v.plan = &plan.Plan{Size: v.Size, Emit: func(plan.Sink, int64) error { return nil }}
+	}
+	return err
+}
+
+// readBootCode returns the first sector of a host file, if one is named.
+func readBootCode(path string) ([]byte, error) {
+	if path == "" {
+		return nil, nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("boot-code: %w", err)
+	}
+	defer file.Close()
+	code, err := io.ReadAll(io.LimitReader(file, defaultSectorSize))
+	if err != nil {
+		return nil, fmt.Errorf("boot-code: %w", err)
+	}
+	return code, nil
+}

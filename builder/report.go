@@ -1,0 +1,99 @@
+package builder
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A Report describes a planned image. Offsets and sizes are in bytes, and ids
+// are as blkid prints them.
+type Report struct {
+	Output     string            `json:"output"`
+	Size       int64             `json:"size"` // before any compression
+	Table      partition.Scheme  `json:"table"`
+	SectorSize int               `json:"sector_size"`
+	UUID       string            `json:"uuid,omitempty"`      // of a GPT disk
+	Signature  string            `json:"signature,omitempty"` // of an MBR disk
+	Timestamp  time.Time         `json:"timestamp"`
+	Partitions []PartitionReport `json:"partitions"`
+	Notes      []tree.Note       `json:"notes"` // about no one partition
+}
+
+// A PartitionReport describes a partition, or the one volume of an image that
+// has no table.
+type PartitionReport struct {
+	Number   int         `json:"number"`
+	Name     string      `json:"name"`
+	Type     string      `json:"type,omitempty"`
+	Format   string      `json:"format,omitempty"`
+	Offset   int64       `json:"offset"`
+	Size     int64       `json:"size"`
+	Free     int64       `json:"free"`
+	PartUUID string      `json:"partuuid,omitempty"`
+	UUID     string      `json:"uuid,omitempty"`
+	Label    string      `json:"label,omitempty"`
+	Bootable bool        `json:"bootable"`
+	Paths    int         `json:"paths"` // that the build writes, the root included
+	Notes    []tree.Note `json:"notes"`
+}
+
+// Report describes the image that [Build.Write] writes.
+func (b *Build) Report() Report {
+	t := b.table
+	r := Report{
+		Output:     b.output.name,
+		Size:       t.Size,
+		Table:      t.Scheme,
+		SectorSize: t.SectorSize,
+		Timestamp:  b.time.UTC(),
+		Partitions: []PartitionReport{},
+		Notes:      append([]tree.Note{}, b.notes...),
+	}
+	switch t.Scheme {
+	case partition.None:
+	case partition.MBR:
+		r.Signature = fmt.Sprintf("%08x", t.Signature)
+	default:
+		r.UUID = t.GUID.String()
+	}
+	for i, v := range b.volumes {
+		p := v.report(t.Partitions[i])
+		if t.Scheme != partition.None {
+			p.Type = t.Partitions[i].Type.String()
+		}
+		r.Partitions = append(r.Partitions, p)
+	}
+	return r
+}
+
+func (v *volume) report(p partition.Partition) PartitionReport {
+	r := PartitionReport{
+		Number:   p.Number,
+		Name:     v.Name,
+		Format:   v.imageInfo.Format,
+		Offset:   p.Offset,
+		Size:     p.Size,
+		Free:     cmp.Or(v.plan.Free, v.imageInfo.Free),
+		PartUUID: v.partUUID,
+		UUID:     v.uuid(),
+		Label:    v.label(),
+		Bootable: p.Bootable,
+		Notes:    append(append([]tree.Note{}, v.notes...), v.plan.Notes...),
+	}
+	if v.format != nil {
+		r.Format, r.Paths = v.format.Name, countPaths(v.request.Tree)
+	}
+	return r
+}
+
+func countPaths(n *tree.Node) int {
+	count := 1
+	for _, e := range n.Entries() {
+		count += countPaths(e.Node)
+	}
+	return count
+}

@@ -1,0 +1,138 @@
+package builder
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path"
+
+	"github.com/fsconv/fsconv/internal/glob"
+	"github.com/fsconv/fsconv/manifest"
+	"github.com/fsconv/fsconv/readers"
+	"github.com/fsconv/fsconv/readers/hostdir"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A sourceSet opens each source once, however many partitions draw on it.
+type sourceSet struct {
+	options readers.Options
+	output  output
+	opened  map[string]*readers.Source
+}
+
+func newSourceSet(o Options, out output) *sourceSet {
+	return &sourceSet{
+		options: readers.Options{TempDir: o.TempDir, Stdin: o.Stdin, Bounds: o.Bounds, Jobs: o.Jobs},
+		output:  out,
+		opened:  map[string]*readers.Source{},
+	}
+}
+
+func (s *sourceSet) open(ctx context.Context, name string) (*readers.Source, error) {
+	if source := s.opened[name]; source != nil {
+		return source, nil
+	}
+	source, err := readers.Open(ctx, name, s.options)
+	if err != nil {
+		return nil, err
+	}
+	s.opened[name] = source
+	return source, nil
+}
+
+func (s *sourceSet) close() (err error) {
+	for _, source := range s.opened {
+		err = errors.Join(err, source.Close())
+	}
+	clear(s.opened)
+	return err
+}
+
+// protectDisk refuses to replace a disk by an image made of one of its partitions.
+func (s *sourceSet) protectDisk(source *readers.Source) error {
+	if source.Table == nil {
+		return nil
+	}
+	disk, diskErr := os.Stat(source.Path)
+	out, outErr := os.Stat(s.output.path)
+	if diskErr == nil && outErr == nil && os.SameFile(disk, out) {
+		return fmt.Errorf("the output would replace the whole disk that %s is read from (choose another output)", source.Name)
+	}
+	return nil
+}
+
+// subtree returns the part of a source that spec picks, less what exclude matches.
+func (s *sourceSet) subtree(ctx context.Context, source *readers.Source, spec manifest.Source, exclude *glob.Set) (*tree.Node, []tree.Note, error) {
+	if source.IsDir {
+		return hostdir.Read(ctx, source.Path, hostdir.Options{
+			From:       spec.From,
+			Exclude:    exclude,
+			KeepOwners: spec.KeepOwners,
+			HostLabels: spec.HostLabels,
+			Outputs:    s.output.files(),
+			Jobs:       s.options.Jobs,
+			Bounds:     s.options.Bounds,
+		})
+	}
+	volume, err := source.Volume()
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := s.protectDisk(source); err != nil {
+		return nil, nil, err
+	}
+	root, notes, err := volume.Tree(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	node, at, err := root.Resolve(path.Join("/", spec.From), true)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: from: %w", source.Name, err)
+	}
+	glob.Prune(node, exclude, at)
+	return node, notes, nil
+}
+
+// merge lays a source over a volume's tree.
+func (b *Build) merge(ctx context.Context, v *volume, spec manifest.Source) error {
+	exclude, err := glob.Compile(spec.Exclude)
+	if err != nil {
+		return fmt.Errorf("exclude: %w", err)
+	}
+	source, err := b.sources.open(ctx, spec.Path)
+	if err != nil {
+		return err
+	}
+	node, notes, err := b.sources.subtree(ctx, source, spec, exclude)
+	if v.note(notes, err) != nil {
+		return err
+	}
+	for _, pattern := range exclude.Unused() {
+		v.notes = append(v.notes, sourceNote("%s: exclude %q matches nothing", source.Name, pattern))
+	}
+	if spec.Owner != nil {
+		chownAll(node, *spec.Owner)
+	}
+	v.sawTime(tree.Newest(node))
+
+	to := path.Join("/", spec.To)
+	switch {
+	case to != "/":
+	case node.Kind != tree.Dir:
+		to = path.Join(to, path.Base(spec.From))
+	case source.IsDir:
+		node.Mode = tree.Dir.DefaultMode() // whatever the umask of the checkout
+	}
+	if err := v.note(tree.Merge(v.request.Tree, node, tree.MergeOptions{To: to, Overlay: source.IsDir})); err != nil {
+		return fmt.Errorf("%s: %w", source.Name, err)
+	}
+	return nil
+}
+
+func chownAll(n *tree.Node, owner manifest.Owner) {
+	chown(n, owner)
+	for _, e := range n.Entries() {
+		chownAll(e.Node, owner)
+	}
+}

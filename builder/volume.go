@@ -1,0 +1,107 @@
+package builder
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/manifest"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/readers"
+	"github.com/fsconv/fsconv/tree"
+	"github.com/fsconv/fsconv/writers"
+)
+
+// A volume is a partition of the manifest on its way through the pipeline.
+// It has a format, an image, or neither.
+type volume struct {
+	manifest.Partition
+
+	format    *plan.Format
+	request   plan.Request
+	templates []template
+	newest    tree.Time // in its sources
+
+	image     *tree.Node
+	imageInfo readers.Info
+	imageType partition.Type // of the partition that the image was picked from
+
+	partUUID string // as blkid prints it
+	plan     *plan.Plan
+	notes    []tree.Note
+}
+
+// blame names the partition that an error is about. A conversion has none.
+func (b *Build) blame(v *volume, err error) error {
+	if v.Name == "" {
+		return err
+	}
+	return fmt.Errorf("partition %q: %w", v.Name, err)
+}
+
+// assemble gives a volume its tree, less the text of templates, or its image.
+func (b *Build) assemble(ctx context.Context, v *volume) (err error) {
+	if v.Image != "" {
+		return b.takeImage(ctx, v)
+	}
+	if v.Format == "" {
+		return nil
+	}
+	if v.format, err = writers.Lookup(v.Format); err != nil {
+		return err
+	}
+	if err := b.request(v); err != nil {
+		return err
+	}
+	for _, source := range v.Sources {
+		if err := b.merge(ctx, v, source); err != nil {
+			return err
+		}
+	}
+	for _, file := range v.Files {
+		if err := v.apply(file); err != nil {
+			return fmt.Errorf("files: %s: %w", file.Path, err)
+		}
+	}
+	return nil
+}
+
+// fit finishes a volume's tree and reduces it to what the format holds.
+func (b *Build) fit(_ context.Context, v *volume) error {
+	if v.format == nil {
+		return nil
+	}
+	if err := b.expandTemplates(v); err != nil {
+		return err
+	}
+	limits, err := v.format.Limits(v.request.Settings)
+	if err != nil {
+		return err
+	}
+	options := tree.FitOptions{
+		Time:            b.time,
+		SkipUnsupported: v.SkipUnsupported,
+		Strict:          v.Strict,
+		MaxPaths:        b.options.Bounds.Paths,
+	}
+	if v.FollowSymlinks {
+		if err := v.note(tree.FollowSymlinks(v.request.Tree, options)); err != nil {
+			return err
+		}
+	}
+	return v.note(tree.Fit(v.request.Tree, limits, options))
+}
+
+// note keeps the notes of a step, and passes its error on.
+func (v *volume) note(notes []tree.Note, err error) error {
+	v.notes = append(v.notes, notes...)
+	return err
+}
+
+// sawTime records a modification time of one of the volume's sources.
+func (v *volume) sawTime(t tree.Time) { v.newest = later(v.newest, t) }
+
+// sourceNote is about an input as a whole.
+func sourceNote(format string, args ...any) tree.Note {
+	return tree.Note{Kind: tree.NoteSource, Message: fmt.Sprintf(format, args...)}
+}

@@ -1,0 +1,72 @@
+package conformance
+
+import (
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"os"
+	"path"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+const module = "github.com/fsconv/fsconv/"
+
+// forbidden lists, for the product's files under a folder, what they must not import.
+var forbidden = map[string][]string{
+	"":                {"os/exec"},
+	"tree":            {"readers", "writers", "manifest", "partition", "builder", "internal/plan", "internal/scan"},
+	"readers":         {"writers", "internal/plan", "manifest", "builder"},
+	"writers":         {"readers", "internal/scan", "manifest", "builder"},
+	"manifest":        {"readers", "builder"},
+	"partition":       {"readers", "writers", "manifest", "builder"},
+	"internal/ondisk": {"readers", "writers", "manifest", "builder", "internal/plan"},
+	"builder":         {"internal/ondisk"},
+	"cmd":             {"internal/ondisk"},
+}
+
+// tooling lists the folders that are no part of the product.
+var tooling = []string{"internal/testkit"}
+
+func under(name, folder string) bool {
+	return folder == "" || name == folder || strings.HasPrefix(name, folder+"/")
+}
+
+func TestImportDirections(t *testing.T) {
+	root, files := os.DirFS("../.."), 0
+	err := fs.WalkDir(root, ".", func(name string, _ fs.DirEntry, err error) error {
+		for _, folder := range append(tooling, ".git") {
+			if name == folder {
+				return fs.SkipDir
+			}
+		}
+		if err != nil || path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") {
+			return err
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), "../../"+name, nil, parser.ImportsOnly)
+		if err != nil {
+			return err
+		}
+		files++
+		for _, spec := range file.Imports {
+			imported, _ := strconv.Unquote(spec.Path.Value)
+			checkImport(t, name, strings.TrimPrefix(imported, module))
+		}
+		return nil
+	})
+	if err != nil || files == 0 {
+		t.Fatalf("read %d files: %v", files, err)
+	}
+}
+
+func checkImport(t *testing.T, file, imported string) {
+	t.Helper()
+	for folder, banned := range forbidden {
+		for _, other := range banned {
+			if under(file, folder) && under(imported, other) {
+				t.Errorf("%s imports %s", file, imported)
+			}
+		}
+	}
+}
