@@ -1,0 +1,61 @@
+package extract
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"sync"
+
+	"github.com/fsconv/fsconv/internal/hostfs"
+	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/tree"
+)
+
+type buffer [units.MiB]byte
+
+var buffers = sync.Pool{New: func() any { return new(buffer) }}
+
+// writeFile fills and closes a new file in d, or removes it if it cannot.
+func (x *extraction) writeFile(d *hostfs.Dir, file hostfs.Item, at location, n *tree.Node) error {
+	err := x.copyContent(file, at, n)
+	if err == nil {
+		err = x.restore(file, at, n)
+	}
+	if err = cmp.Or(err, file.Close()); err != nil {
+		_ = d.Remove(at.name) // the first error is the one to report
+	}
+	return err
+}
+
+// copyContent writes only the data, so that holes stay holes.
+func (x *extraction) copyContent(file hostfs.Item, at location, n *tree.Node) error {
+	buf := buffers.Get().(*buffer)
+	defer buffers.Put(buf)
+
+	var done int64
+	for e := range n.Data(1) {
+		for offset := e.Offset; offset < e.End(); offset = done {
+			if err := x.ctx.Err(); err != nil {
+				return err
+			}
+			chunk := buf[:min(int64(len(buf)), e.End()-offset)]
+			if got, err := n.Content.ReadAt(chunk, offset); got < len(chunk) {
+				if err == nil || err == io.EOF { //nolint:errorlint // a wrapped EOF explains itself
+					err = io.ErrUnexpectedEOF
+				}
+				return fmt.Errorf("%s: %w", at, err)
+			}
+			if _, err := file.WriteAt(chunk, offset); err != nil {
+				return err
+			}
+			end := offset + int64(len(chunk))
+			x.progress(end - done)
+			done = end
+		}
+	}
+	if done == n.Size {
+		return nil
+	}
+	x.progress(n.Size - done)
+	return file.Truncate(n.Size)
+}
