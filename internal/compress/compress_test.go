@@ -1,0 +1,255 @@
+package compress
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"testing/iotest"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/testkit"
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+var (
+	written = []Method{Gzip, Zstd, XZ, LZ4}
+	read    = []Method{Gzip, Zstd, XZ, LZ4, Bzip2}
+)
+
+// sample returns text, then noise, in equal parts.
+func sample(size int) []byte {
+	var text []byte
+	for i := 0; len(text) < size/2; i++ {
+		text = fmt.Appendf(text, "line %d\n", i*i)
+	}
+	noise := make([]byte, size-size/2)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
+	return append(text[:size/2], noise...)
+}
+
+func pack(t testing.TB, m Method, data []byte, jobs, writeSize int) []byte {
+	t.Helper()
+	var out bytes.Buffer
+	w, err := NewWriter(m, &out, jobs)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for piece := range slices.Chunk(data, writeSize) {
+		if _, err := w.Write(piece); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := w.Close(); err != nil {
+		t.Fatal(err)
+	}
+	return out.Bytes()
+}
+
+func unpack(m Method, packed io.Reader) ([]byte, error) {
+	r, err := NewReader(m, packed)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	return io.ReadAll(r)
+}
+
+func wantContent(t *testing.T, m Method, packed, want []byte) {
+	t.Helper()
+	if got := Detect(packed[:min(len(packed), HeadSize)]); got != m {
+		t.Errorf("detected %v, want %v", got, m)
+	}
+	if got, err := unpack(m, bytes.NewReader(packed)); err != nil || !bytes.Equal(got, want) {
+		t.Errorf("read %d bytes and %v, want the %d that went in", len(got), err, len(want))
+	}
+}
+
+// filter passes data through the method's own tool.
+func filter(t *testing.T, m Method, data []byte, args ...string) []byte {
+	t.Helper()
+	cmd := testkit.Judge(t, m.String(), append(args, "-c")...)
+	cmd.Stdin = bytes.NewReader(data)
+	out, err := cmd.Output()
+	if err != nil {
+		t.Fatalf("%v: %v", cmd, err)
+	}
+	return out
+}
+
+func TestWriter(t *testing.T) {
+	inputs := map[string][]byte{
+		"empty":       nil,
+		"one byte":    {7},
+		"one chunk":   make([]byte, 4*units.MiB),
+		"many chunks": slices.Concat(sample(300_000), make([]byte, 12*units.MiB), sample(200_000)),
+	}
+	for _, m := range written {
+		for name, data := range inputs {
+			t.Run(m.String()+"/"+name, func(t *testing.T) {
+				t.Parallel()
+				packed := pack(t, m, data, 1, 64*units.MiB)
+				if !bytes.Equal(packed, pack(t, m, data, 5, 9973)) {
+					t.Error("the bytes depend on the jobs or on the writes")
+				}
+				wantContent(t, m, packed, data)
+				if !bytes.Equal(filter(t, m, packed, "-d"), data) {
+					t.Error("the tool reads something else")
+				}
+			})
+		}
+	}
+}
+
+// An encoder serves many chunks, and which ones depends on the number of jobs.
+func TestEncodersKeepNoState(t *testing.T) {
+	data := sample(400_000)
+	for i, newEncoder := range []func() encoder{newGzipEncoder, newZstdEncoder, newXZEncoder, newLZ4Encoder} {
+		want, err1 := newEncoder()(nil, data)
+		used := newEncoder()
+		_, err2 := used(nil, data[1000:])
+		got, err3 := used(nil, data)
+		if err := errors.Join(err1, err2, err3); err != nil || !bytes.Equal(got, want) {
+			t.Errorf("%v: a used encoder gives other bytes (%v)", written[i], err)
+		}
+	}
+}
+
+type fullDisk struct{}
+
+var errDevice = errors.New("the device failed")
+
+func (fullDisk) Write([]byte) (int, error) { return 0, errDevice }
+
+func TestWriterErrors(t *testing.T) {
+	for _, m := range written {
+		w, _ := NewWriter(m, fullDisk{}, 2)
+		_, _ = w.Write(sample(100))
+		if err := w.Close(); !errors.Is(err, errDevice) {
+			t.Errorf("%v: Close = %v", m, err)
+		}
+	}
+	if _, err := NewWriter(Bzip2, io.Discard, 1); !errors.Is(err, fault.ErrUnsupported) {
+		t.Errorf("bzip2: %v", err)
+	}
+}
+
+func TestReadsWhatToolsWrite(t *testing.T) {
+	data := sample(200_000)
+	for m, variants := range map[Method][][]string{
+		Gzip:  {{"-1"}, {"-9"}},
+		Zstd:  {{"-1"}, {"--long"}, {"--no-check"}},
+		XZ:    {{"-T1"}, {"-T2", "--block-size=30000"}, {"-Cnone"}, {"-Csha256"}, {"-Ccrc32", "-0"}},
+		Bzip2: {{"-1"}},
+		LZ4:   {{"-1"}, {"-B4", "-BX"}, {"-B4", "-BD"}, {"--no-frame-crc"}, {"-l"}},
+	} {
+		for _, args := range variants {
+			t.Run(fmt.Sprint(m, args), func(t *testing.T) {
+				packed := filter(t, m, data, args...)
+				wantContent(t, m, packed, data)
+				wantContent(t, m, slices.Concat(packed, packed), slices.Concat(data, data))
+			})
+		}
+	}
+	for _, m := range read {
+		t.Run(m.String()+" empty", func(t *testing.T) { wantContent(t, m, filter(t, m, nil), nil) })
+	}
+}
+
+func TestZerosMayFollow(t *testing.T) {
+	data := sample(100)
+	for _, m := range []Method{Gzip, XZ, LZ4} {
+		wantContent(t, m, append(pack(t, m, data, 1, 100), make([]byte, 512)...), data)
+	}
+}
+
+func TestDamage(t *testing.T) {
+	data := sample(200)
+	for _, m := range read {
+		t.Run(m.String(), func(t *testing.T) {
+			one := filter(t, m, data, "-1")
+			two := slices.Concat(one, one)
+			for size := 1; size < len(two); size++ {
+				if _, err := unpack(m, bytes.NewReader(two[:size])); size != len(one) && !errors.Is(err, fault.ErrDamaged) {
+					t.Errorf("cut to %d of twice %d bytes: %v", size, len(one), err)
+				}
+			}
+			for i := range one {
+				flipped := bytes.Clone(one)
+				flipped[i] ^= 0x10
+				if got, err := unpack(m, bytes.NewReader(flipped)); err == nil && !bytes.Equal(got, data) {
+					t.Errorf("a change to byte %d gives other content and no error", i)
+				}
+			}
+			if _, err := unpack(m, bytes.NewReader(append(one, "and then something else"...))); !errors.Is(err, fault.ErrDamaged) {
+				t.Errorf("with garbage at the end: %v", err)
+			}
+			_, err := unpack(m, io.MultiReader(bytes.NewReader(one[:50]), iotest.ErrReader(errDevice)))
+			if !errors.Is(err, errDevice) || errors.Is(err, fault.ErrDamaged) {
+				t.Errorf("a failed read became %v", err)
+			}
+		})
+	}
+}
+
+func TestUnsupportedStreams(t *testing.T) {
+	hugeDictionary := withCRC32([]byte{2, 0, xzFilterLZMA2, 1, 40, 0, 0, 0})
+	bcj := withCRC32([]byte{2, 1, 4, 0, xzFilterLZMA2, 1, 0, 0})
+	for name, stream := range map[string][]byte{
+		"xz dictionary of 4 GiB": append(xzHeader(xzCheckNone), hugeDictionary...),
+		"xz with BCJ":            append(xzHeader(xzCheckNone), bcj...),
+		"zstd window of 2 GiB":   []byte(zstdMagic + "\x00\xa8\x01\x00\x00"),
+	} {
+		if _, err := unpack(Detect(stream), bytes.NewReader(stream)); !errors.Is(err, fault.ErrUnsupported) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestDetectTakesNoTextForAStream(t *testing.T) {
+	for _, head := range []string{"", "\x1f", "BZh9 is a file", "\x00\x2a\x4d\x18"} {
+		if m := Detect([]byte(head)); m != None {
+			t.Errorf("Detect(%q) = %v", head, m)
+		}
+	}
+}
+
+func TestByExtension(t *testing.T) {
+	for name, want := range map[string]string{
+		"a.tar.zst": "zstd a.tar", "a.tgz": "gzip a.tar", "A.IMG.XZ": "xz A.IMG", "a.lz4": "lz4 a",
+		"a.tbz2": "bzip2 a.tar", "a.gz.img": "none a.gz.img", "gz": "none gz",
+	} {
+		if m, rest := ByExtension(name); m.String()+" "+rest != want {
+			t.Errorf("ByExtension(%q) = %v %s, want %s", name, m, rest, want)
+		}
+	}
+}
+
+func FuzzXZ(f *testing.F) {
+	f.Add(pack(f, XZ, sample(100), 1, 100))
+	f.Fuzz(func(t *testing.T, stream []byte) {
+		_, err := unpack(XZ, bytes.NewReader(stream))
+		if err != nil && !errors.Is(err, fault.ErrDamaged) && !errors.Is(err, fault.ErrUnsupported) {
+			t.Errorf("an error without a class: %v", err)
+		}
+	})
+}
+
+func BenchmarkZeros(b *testing.B) {
+	zeros := make([]byte, 4*units.MiB)
+	for _, m := range written {
+		b.Run(m.String(), func(b *testing.B) {
+			w, _ := NewWriter(m, io.Discard, 0)
+			defer w.Close()
+			b.SetBytes(int64(len(zeros)))
+			for b.Loop() {
+				if _, err := w.Write(zeros); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
