@@ -7,7 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fsconv/fsconv/internal/glob"
+	"gopkg.in/yaml.v3"
+
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -18,15 +19,13 @@ var fileRecord = &record[File]{
 	keys: []key[File]{
 		field("path", "The path in the volume. To change or remove what is there, it may be a glob.",
 			innerPath, func(f *File) *string { return &f.Path }),
-		setter("copy", "Make a file from this host file, as it is.", hostFile, withText(Copy)),
-		setter("content", "Make a file with this text, as it is.", verbatim, withText(Content)),
-		setter("template", "Make a file with this text, after replacing ${NAME} and ${PARTITION.uuid}, .partuuid and .label.",
-			template, withText(Template)),
-		setter("symlink", "Make a symlink to this target.", word, withText(MakeSymlink)),
-		setter("device", "Make a device: c or b, then its major and minor numbers.",
-			parsed(parseDevice), func(f *File, v device) { f.Action, f.Kind, f.Device = MakeDevice, v.kind, v.number }),
-		setter("dir", "Make a directory.", boolean, ifTrue(MakeDir)),
-		setter("remove", "Remove the path, and all below it.", boolean, ifTrue(Remove)),
+		action(Copy, "Make a file from this host file, as it is.", hostFile, setText),
+		action(Content, "Make a file with this text, as it is.", verbatim, setText),
+		action(Template, "Make a file with this text, after replacing ${NAME} and ${PARTITION.uuid}, .partuuid and .label.", template, setText),
+		action(MakeSymlink, "Make a symlink to this target.", word, setText),
+		action(MakeDevice, "Make a device: c or b, then its major and minor numbers.", parsed(parseDevice), setDevice),
+		action(MakeDir, "Make a directory.", boolean, ifTrue),
+		action(Remove, "Remove the path, and all below it.", boolean, ifTrue),
 		setter("mode", "The permissions, in octal.",
 			parsed(parseMode), func(f *File, m tree.Mode) { f.Mode = &m }),
 		field("owner", "UID:GID.",
@@ -43,17 +42,32 @@ var actionKeys = [...]string{
 
 var attributeKeys = []string{"mode", "owner", "xattrs"}
 
-func withText(a Action) func(*File, string) {
-	return func(f *File, text string) { f.Action, f.Text = a, text }
-}
-
-func ifTrue(a Action) func(*File, bool) {
-	return func(f *File, on bool) {
-		if on {
+// action declares the key of a, which no other action may go with. set stores
+// the value, and reports whether it asks for the action.
+func action[V any](a Action, help string, v value[V], set func(*File, V) bool) key[File] {
+	name := actionKeys[a]
+	return key[File]{keyInfo{name, help, v.shape}, func(d *decoder, f *File, n *yaml.Node) {
+		switch decoded, ok := v.decode(d, name, n); {
+		case !ok || !set(f, decoded):
+		case f.Action != Change:
+			d.at(n, "%s cannot go with %s (keep one)", name, actionKeys[f.Action])
+		default:
 			f.Action = a
 		}
-	}
+	}}
 }
+
+func setText(f *File, text string) bool {
+	f.Text = text
+	return true
+}
+
+func setDevice(f *File, v device) bool {
+	f.Kind, f.Device = v.kind, v.number
+	return true
+}
+
+func ifTrue(_ *File, on bool) bool { return on }
 
 type device struct {
 	kind   tree.Kind
@@ -92,38 +106,17 @@ func parseFileOwner(text string) (*Owner, error) {
 
 func checkFile(d *decoder, f *File, g given) {
 	slices.SortFunc(f.Xattrs, func(a, b tree.Xattr) int { return strings.Compare(a.Name, b.Name) })
-	// The last action in the table is the one that stuck, so a later key that
-	// is there is false or invalid.
-	for a := Copy; a < f.Action; a++ {
-		if a != MakeDir || d.isTrue(g, actionKeys[a]) {
-			d.refuse(g, "cannot go with "+actionKeys[f.Action]+" (keep one)", actionKeys[a])
-		}
-	}
 	if f.Action == Remove {
 		d.refuse(g, "cannot go with remove", attributeKeys...)
 	}
 	if f.Path == "" || g.unknown || slices.ContainsFunc(actionKeys[:], func(name string) bool { return !g.sound(name) }) {
 		return
 	}
-	path := g.entries["path"].value
-	if f.Action == Change || f.Action == Remove {
-		if err := glob.Check(f.Path); err != nil && glob.IsPattern(f.Path) {
-			d.at(path, "path: %v", err)
-		}
-	}
 	switch {
 	case f.Action == Change && !slices.ContainsFunc(attributeKeys, g.has):
-		d.at(path, "nothing is to be done with %q (give one of %s; or any of %s)",
+		d.at(g.entries["path"].value, "nothing is to be done with %q (give one of %s; or any of %s)",
 			f.Path, strings.Join(actionKeys[Copy:], ", "), strings.Join(attributeKeys, ", "))
 	case f.Path == "/" && f.Action != Change && f.Action != MakeDir:
 		d.refuse(g, "cannot apply to /, which is always a directory (give the whole path)", actionKeys[f.Action])
 	}
-}
-
-func (d *decoder) isTrue(g given, name string) bool {
-	if !g.has(name) {
-		return false
-	}
-	on, _ := boolean.decode(d, name, g.entries[name].value)
-	return on
 }

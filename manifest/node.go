@@ -1,6 +1,7 @@
 package manifest
 
 import (
+	"github.com/google/uuid"
 	"gopkg.in/yaml.v3"
 
 	"github.com/fsconv/fsconv/internal/units"
@@ -22,6 +23,13 @@ func resolve(n *yaml.Node) *yaml.Node {
 // isBlank reports whether nothing was typed for n. A typed "null" is text.
 func isBlank(n *yaml.Node) bool {
 	return n.Kind == yaml.ScalarNode && n.Value == "" && n.Style == 0
+}
+
+// isBracedGUID reports whether n is a GUID in braces without quotes, which YAML
+// takes for a mapping with one key.
+func isBracedGUID(n *yaml.Node) bool {
+	return n.Kind == yaml.MappingNode && n.Style == yaml.FlowStyle && len(n.Content) == 2 &&
+		isBlank(n.Content[1]) && uuid.Validate(n.Content[0].Value) == nil
 }
 
 func describe(n *yaml.Node) string {

@@ -75,6 +75,7 @@ var syntaxHints = []struct{ words, hint string }{
 	{"mapping values are not allowed", `check the indentation, and put quotes round a value that holds ": "`},
 	{"did not find expected key", "check the indentation and the quotes"},
 	{"did not find expected '-'", "check the indentation"},
+	{"did not find expected ','", "close the bracket, and inside [] or {} put quotes round a value that holds ${NAME}"},
 	{"could not find expected ':'", "a key needs a colon and a space after it"},
 	{"unknown anchor", "define it first with &, or put quotes round a value that starts with *"},
 	{"expected alphabetic or numeric", "put quotes round a value that starts with * or &"},

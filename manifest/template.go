@@ -126,6 +126,8 @@ func (d *decoder) whyNoField(i int, field string) string {
 		return "an empty partition has no " + field
 	case format != nil && !holds(format, field):
 		return fmt.Sprintf("%s has no %s", format.Name, field)
+	case format != nil && field == "label" && !g.has("label") && !g.unknown:
+		return "the partition has no label (give it one)"
 	}
 	return ""
 }

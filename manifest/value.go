@@ -41,6 +41,8 @@ const binaryTag = "!!binary"
 // verbatim is a scalar as it was typed, or the bytes of a !!binary.
 var verbatim = value[string]{decode: func(d *decoder, name string, n *yaml.Node) (string, bool) {
 	switch {
+	case isBracedGUID(n):
+		return "{" + n.Content[0].Value + "}", true
 	case n.Kind != yaml.ScalarNode:
 		d.at(n, "%s: expected a single value, not %s (text that starts with [ or { needs quotes)", name, describe(n))
 	case n.Tag == binaryTag:
