@@ -1,0 +1,50 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/fsconv/fsconv/builder"
+	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/manifest"
+)
+
+const defaultManifest = "fsconv.yaml"
+
+func newBuild(c *console) *cobra.Command {
+	var (
+		load   manifest.Options
+		output outputFlags
+	)
+	cmd := &cobra.Command{
+		Use:   "build [MANIFEST]",
+		Short: "Build the image that a manifest describes",
+		Long: `Build the image that a manifest describes. MANIFEST defaults to ` + defaultManifest + `.
+The image appears whole or not at all. The smallest manifest is like this:
+
+  version: 1
+  output: disk.img
+  partitions:
+    - {name: root, format: lxfs, sources: [rootfs/]}
+
+` + luxHelp,
+		Example: `  fsconv build
+  fsconv build --dry-run
+  fsconv build examples/lux/fsconv.yaml --set LUX=$HOME/lux -o lux.hdd
+  SOURCE_DATE_EPOCH=$(git log -1 --format=%ct) fsconv build`,
+		Args: operands("[MANIFEST]"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return output.produce(cmd, c, func(o builder.Options) (*builder.Build, error) {
+				m, err := manifest.Load(append(args, defaultManifest)[0], load)
+				if err != nil {
+					return nil, err
+				}
+				return builder.Plan(cmd.Context(), m, o)
+			})
+		},
+	}
+	cmd.Flags().Var(intoMap(&load.Vars), "set", "set a variable of the manifest, as `NAME=VALUE` (repeatable)")
+	output.add(cmd, c)
+	cmd.Flags().Var(into(&load.MaxSize, parseSize), "max-manifest",
+		"refuse a manifest larger than `SIZE` (default "+units.Exact(manifest.DefaultMaxSize)+")")
+	return cmd
+}

@@ -1,0 +1,55 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/fsconv/fsconv/internal/extract"
+	"github.com/fsconv/fsconv/tree"
+)
+
+type extractJSON struct {
+	Directory text       `json:"directory"`
+	Notes     []noteJSON `json:"notes"`
+}
+
+func newExtract(c *console) *cobra.Command {
+	var (
+		source        sourceFlags
+		quiet, asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "extract SOURCE DIR [PATH]...",
+		Short: "Copy files from a source into a directory",
+		Long: `Copy the whole source, or only the given paths, into DIR. Nothing is written
+outside DIR, whatever names and symlinks the source has. Notes say what could
+not be restored, such as owners and devices when you are not root.
+
+` + sourceHelp,
+		Example: `  fsconv extract disk.img@root rootfs/
+  fsconv extract rootfs.tar.zst out/ /etc /usr/share/doc`,
+		Args: operands("SOURCE", "DIR", "[PATH]..."),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return source.withTree(cmd.Context(), args[0], func(root *tree.Node, notes []tree.Note) error {
+				bar := c.newProgress("extracting", quiet)
+				losses, err := extract.Tree(cmd.Context(), root, args[1],
+					extract.Options{Paths: args[2:], Jobs: source.Jobs, Progress: bar.add})
+				bar.clear()
+				if err != nil {
+					return err
+				}
+				if notes = append(notes, losses...); !quiet {
+					c.printNotes("", notes)
+				}
+				if asJSON {
+					return c.printJSON(extractJSON{text(args[1]), notesJSON(notes)})
+				}
+				return nil
+			})
+		},
+	}
+	addJobsFlag(cmd, &source.Jobs)
+	addQuietFlag(cmd, &quiet)
+	addJSONFlag(cmd, &asJSON)
+	source.add(cmd, c)
+	return cmd
+}

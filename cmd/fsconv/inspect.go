@@ -1,0 +1,156 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/readers"
+)
+
+func newInspect(c *console) *cobra.Command {
+	var (
+		flags  sourceFlags
+		asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "inspect IMAGE",
+		Short: "Show an image's table, partitions and volumes",
+		Long: `Show the partition table, and each volume's format, geometry and use. On a
+terminal, draw a map of the disk too. Only tables and superblocks are read: use
+check to look for damage.`,
+		Example: `  fsconv inspect disk.img
+  fsconv inspect --json disk.img | jq '.partitions[].offset'`,
+		Args: operands("IMAGE"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			source, err := flags.open(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			defer source.Close()
+			report, err := inspect(source)
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return c.printJSON(report)
+			}
+			report.print(c)
+			return nil
+		},
+	}
+	addJSONFlag(cmd, &asJSON)
+	flags.add(cmd, c)
+	return cmd
+}
+
+type diskReport struct {
+	Image      text             `json:"image"`
+	Containers []text           `json:"containers"`
+	Size       int64            `json:"size"`
+	Table      partition.Scheme `json:"table"`
+	SectorSize int              `json:"sector_size,omitempty"`
+	UUID       string           `json:"uuid,omitempty"`
+	Signature  string           `json:"signature,omitempty"`
+	BootCode   bool             `json:"boot_code"`
+	Problems   []text           `json:"problems"`
+	Warnings   []text           `json:"warnings"`
+	Partitions []volumeReport   `json:"partitions"`
+}
+
+type volumeReport struct {
+	Number   int      `json:"number"` // 0 for a bare volume
+	Name     text     `json:"name,omitempty"`
+	Type     string   `json:"type,omitempty"`
+	PartUUID string   `json:"partuuid,omitempty"`
+	Bootable bool     `json:"bootable"`
+	Flags    []text   `json:"flags"`
+	Offset   int64    `json:"offset"`
+	Size     int64    `json:"size"`
+	Format   string   `json:"format,omitempty"`
+	Label    text     `json:"label,omitempty"`
+	UUID     string   `json:"uuid,omitempty"`
+	Error    text     `json:"error,omitempty"` // why there is no Volume
+	Volume   *insides `json:"volume,omitempty"`
+}
+
+// insides is what a volume's superblock says.
+type insides struct {
+	Archive    bool     `json:"archive"`
+	Size       int64    `json:"size"`
+	Used       int64    `json:"used"`
+	Free       int64    `json:"free"`
+	BlockSize  int64    `json:"block_size,omitempty"`
+	Inodes     int64    `json:"inodes,omitempty"`
+	FreeInodes *int64   `json:"free_inodes,omitempty"`
+	BootCode   bool     `json:"boot_code"`
+	Details    []detail `json:"details"`
+}
+
+type detail struct {
+	Name  string `json:"name"`
+	Value text   `json:"value"`
+}
+
+func inspect(source *readers.Source) (*diskReport, error) {
+	if source.IsDir {
+		return nil, fmt.Errorf("%s is a directory, not an image (list it with ls)", source.Name)
+	}
+	r := &diskReport{
+		Image: text(source.Name), Containers: texts(source.Containers), Table: partition.None,
+		Problems: []text{}, Warnings: texts(warnings(source)), Partitions: []volumeReport{},
+	}
+	t := source.Table
+	if t != nil {
+		r.Size, r.Table, r.SectorSize = t.Size, t.Scheme, t.SectorSize
+		r.UUID = when(t.Scheme == partition.GPT, t.GUID.String())
+		r.Signature = when(t.Scheme == partition.MBR, fmt.Sprintf("%08x", t.Signature))
+		r.Problems = texts(t.Problems())
+		for _, b := range t.BootCode {
+			r.BootCode = r.BootCode || b != 0
+		}
+	}
+	for _, volume := range chosenVolumes(source) {
+		v, err := inspectVolume(t, volume)
+		if t == nil {
+			if err != nil {
+				return nil, err // there is nothing else to show
+			}
+			r.Size = v.Size
+		}
+		r.Partitions = append(r.Partitions, v)
+	}
+	return r, nil
+}
+
+// inspectVolume returns what is known of a volume even if it cannot be read.
+func inspectVolume(t *partition.Table, volume *readers.Volume) (volumeReport, error) {
+	v := volumeReport{Offset: volume.Offset, Size: volume.Size, Format: volume.Format, Flags: []text{}}
+	if p := volume.Partition; p != nil {
+		v.Number, v.Name, v.Type = p.Number, text(p.Name), p.Type.String()
+		v.Bootable, v.Flags = p.Bootable, texts(p.Flags.Names())
+		for i, other := range t.Partitions {
+			if other.Number == p.Number {
+				v.PartUUID = t.PartUUID(i)
+			}
+		}
+	}
+	info, err := volume.Info()
+	if err != nil {
+		if v.Error = text(err.Error()); isForeign(volume) {
+			v.Error = text(whyUnreadable(volume))
+		}
+		return v, err
+	}
+	v.Label, v.UUID = text(info.Label), info.UUID
+	v.Volume = &insides{
+		Archive: info.Archive, Size: info.Size, Used: info.Size - info.Free, Free: info.Free,
+		BlockSize: info.BlockSize, Inodes: info.Inodes, BootCode: info.BootCode,
+		Details: mapped(info.Details, func(d readers.Detail) detail { return detail{d.Name, text(d.Value)} }),
+	}
+	if info.Inodes > 0 {
+		v.Volume.FreeInodes = &info.FreeInodes
+	}
+	return v, nil
+}

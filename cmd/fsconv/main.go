@@ -1,0 +1,87 @@
+// Fsconv builds disk images and converts file systems, without root and
+// without helper programs. Run "fsconv --help" for its commands.
+//
+// This package holds flags, progress and printing, one file to a command. It
+// alone reads the environment and writes to the standard streams.
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+)
+
+// The exit statuses.
+const (
+	statusDone   = 0
+	statusFound  = 1
+	statusFailed = 2
+)
+
+var (
+	// errFound ends a command that did its work and has reported bad news.
+	errFound       = errors.New("found something")
+	errInterrupted = errors.New("interrupted")
+)
+
+// grace is how long a command has to notice a signal. One that is blocked on a
+// pipe or a terminal never will.
+const grace = time.Second
+
+func main() {
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as nohup leaves it
+		signals = append(signals, syscall.SIGHUP)
+	}
+	// Signals stay caught to the end, so a second one cannot cut a cleanup short.
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
+	status := run(ctx, newConsole(), os.Args[1:])
+	stop()
+	os.Exit(status)
+}
+
+// run runs a command line, reports its failure, and returns the exit status.
+func run(ctx context.Context, c *console, args []string) int {
+	root := newRoot(c)
+	root.SetArgs(args)
+	done := make(chan error, 1)
+	go func() {
+		err := root.ExecuteContext(ctx)
+		if failed := c.out.Flush(); failed != nil && (err == nil || errors.Is(err, errFound)) {
+			err = failed
+		}
+		done <- err
+	}()
+
+	switch err := await(ctx, c, done); {
+	case err == nil:
+		return statusDone
+	case ctx.Err() != nil:
+		c.printError(errInterrupted)
+	case errors.Is(err, errFound):
+		return statusFound
+	case !errors.Is(err, syscall.EPIPE):
+		c.printError(err)
+	}
+	return statusFailed
+}
+
+// await returns the command's result. It gives up on a command that does not
+// answer a signal, unless that has an unfinished output to remove.
+func await(ctx context.Context, c *console, done <-chan error) error {
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+	}
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(grace):
+		c.writing.Lock() // for good: no output may be begun now
+		return errInterrupted
+	}
+}

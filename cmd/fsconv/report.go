@@ -1,0 +1,98 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/fsconv/fsconv/builder"
+	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/partition"
+)
+
+// summary describes an image in one line.
+func summary(r builder.Report) string {
+	contents := fmt.Sprintf("%s, %s", r.Table, units.Count(len(r.Partitions), "partition"))
+	if r.Table == partition.None {
+		contents = "copied as it is"
+		if len(r.Partitions) == 1 && r.Partitions[0].Paths > 0 {
+			contents = r.Partitions[0].Format + ", " + units.Count(r.Partitions[0].Paths, "path")
+		}
+	}
+	return fmt.Sprintf("%s: %s, %s", escapeMessage(cmp.Or(r.Output, "image")), units.Human(r.Size), contents)
+}
+
+func (c *console) printBuildNotes(r builder.Report) {
+	c.printNotes("", r.Notes)
+	for _, p := range r.Partitions {
+		c.printNotes(when(len(r.Partitions) > 1, partitionTitle(p.Number, p.Name)+": "), p.Notes)
+	}
+}
+
+func (c *console) printLayout(r builder.Report) {
+	fmt.Fprintln(c.out, summary(r), "(dry run: nothing was written)")
+	c.printField("size", longSize(r.Size))
+	c.printField("sector size", when(r.Table != partition.None, strconv.Itoa(r.SectorSize)))
+	c.printField("uuid", r.UUID)
+	c.printField("signature", r.Signature)
+	c.printField("timestamp", r.Timestamp.UTC().Format(time.RFC3339Nano))
+	if len(r.Partitions) == 0 {
+		return
+	}
+	fmt.Fprintln(c.out)
+	heading := []string{"#", "NAME", "TYPE", "BOOT", "OFFSET", "SIZE", "FORMAT", "FREE", "PATHS", "LABEL", "UUID", "PARTUUID"}
+	c.printTable(heading, mapped(r.Partitions, func(p builder.PartitionReport) []string {
+		inTable, formatted := r.Table != partition.None, p.Format != ""
+		return []string{
+			when(inTable, strconv.Itoa(p.Number)), p.Name, when(inTable, p.Type), when(p.Bootable, "yes"),
+			when(inTable, units.Exact(p.Offset)), units.Exact(p.Size), p.Format,
+			when(formatted, units.Human(p.Free)), when(p.Paths > 0, strconv.Itoa(p.Paths)), p.Label, p.UUID, p.PartUUID,
+		}
+	}))
+}
+
+type buildJSON struct {
+	Output     text             `json:"output"`
+	DryRun     bool             `json:"dry_run"`
+	Size       int64            `json:"size"`
+	Table      partition.Scheme `json:"table"`
+	SectorSize int              `json:"sector_size"`
+	UUID       string           `json:"uuid,omitempty"`
+	Signature  string           `json:"signature,omitempty"`
+	Timestamp  string           `json:"timestamp"`
+	Partitions []builtJSON      `json:"partitions"`
+	Notes      []noteJSON       `json:"notes"`
+}
+
+type builtJSON struct {
+	Number   int        `json:"number"`
+	Name     text       `json:"name,omitempty"`
+	Type     string     `json:"type,omitempty"`
+	PartUUID string     `json:"partuuid,omitempty"`
+	Bootable bool       `json:"bootable"`
+	Offset   int64      `json:"offset"`
+	Size     int64      `json:"size"`
+	Format   string     `json:"format,omitempty"`
+	Label    text       `json:"label,omitempty"`
+	UUID     string     `json:"uuid,omitempty"`
+	Free     int64      `json:"free"`
+	Paths    int        `json:"paths"`
+	Notes    []noteJSON `json:"notes"`
+}
+
+func newBuildJSON(r builder.Report, dryRun bool) buildJSON {
+	return buildJSON{
+		Output: text(r.Output), DryRun: dryRun, Size: r.Size,
+		Table: r.Table, SectorSize: r.SectorSize, UUID: r.UUID, Signature: r.Signature,
+		Timestamp: r.Timestamp.UTC().Format(time.RFC3339Nano),
+		Notes:     notesJSON(r.Notes),
+		Partitions: mapped(r.Partitions, func(p builder.PartitionReport) builtJSON {
+			return builtJSON{
+				Number: p.Number, Name: text(p.Name), Type: p.Type, PartUUID: p.PartUUID, Bootable: p.Bootable,
+				Offset: p.Offset, Size: p.Size, Format: p.Format, Label: text(p.Label), UUID: p.UUID,
+				Free: p.Free, Paths: p.Paths, Notes: notesJSON(p.Notes),
+			}
+		}),
+	}
+}

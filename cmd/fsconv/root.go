@@ -1,0 +1,113 @@
+package main
+
+import (
+	"fmt"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fsconv/fsconv/internal/suggest"
+)
+
+// commands is the table of commands, in the order that --help lists them.
+var commands = []func(*console) *cobra.Command{
+	newBuild,
+	newConvert,
+	newInspect,
+	newLs,
+	newCat,
+	newExtract,
+	newCheck,
+}
+
+const sourceHelp = `A SOURCE is a directory, an archive, a bare volume, a partitioned disk, a block
+device, or - for standard input, compressed or not. disk.img@2 and disk.img@root
+pick a partition; a disk with one readable partition needs no @.`
+
+const luxHelp = `LXFS has two layouts. lux itself needs lxfs-v1: its loader and its driver do
+not read lxfs.`
+
+func newRoot(c *console) *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "fsconv",
+		Short: "Build disk images and convert file systems",
+		Long: `fsconv builds disk images and converts file systems: no root, no helper
+programs, and the same bytes every time.
+
+` + sourceHelp + "\n\n" + luxHelp + `
+
+Exit status: 0 done, 1 check found damage, 2 anything failed.`,
+		Example: `  fsconv build examples/hello/fsconv.yaml -o hello.img
+  fsconv convert rootfs.tar.gz -o disk.img --to lxfs-v1 --table mbr
+  fsconv inspect disk.img
+  fsconv ls -l disk.img@1 /etc`,
+		Version:       version(),
+		Args:          noCommand,
+		RunE:          func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetOut(c.out)
+	root.SetErr(c.stderr)
+	root.SetFlagErrorFunc(flagError)
+	for _, newCommand := range commands {
+		cmd := newCommand(c)
+		cmd.Flags().SortFlags = false
+		root.AddCommand(cmd)
+	}
+	return root
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
+
+// usageError reports a mistake in the command line, and where to read more.
+func usageError(cmd *cobra.Command, format string, args ...any) error {
+	return fmt.Errorf("%s (see '%s --help')", fmt.Sprintf(format, args...), cmd.CommandPath())
+}
+
+// flagError blames a misspelt command before the flags that follow it.
+func flagError(cmd *cobra.Command, err error) error {
+	if args := cmd.Flags().Args(); !cmd.HasParent() && len(args) > 0 {
+		return noCommand(cmd, args)
+	}
+	return usageError(cmd, "%v", err)
+}
+
+// noCommand refuses the arguments that are left when none names a command.
+func noCommand(root *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	var names []string
+	for _, cmd := range root.Commands() {
+		if cmd.IsAvailableCommand() {
+			names = append(names, cmd.Name())
+		}
+	}
+	if nearest, ok := suggest.Nearest(args[0], names); ok {
+		return fmt.Errorf("unknown command %q (did you mean %q?)", args[0], nearest)
+	}
+	return usageError(root, "unknown command %q", args[0])
+}
+
+// operands accepts the arguments that names describe, as a synopsis would:
+// "[NAME]" may be left out, and "NAME..." may be repeated.
+func operands(names ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		repeats := strings.Contains(strings.Join(names, " "), "...")
+		switch n := len(args); {
+		case n < len(names) && !strings.HasPrefix(names[n], "["):
+			return usageError(cmd, "missing %s", strings.TrimSuffix(names[n], "..."))
+		case n > len(names) && !repeats:
+			return usageError(cmd, "unexpected argument %q", args[len(names)])
+		}
+		return nil
+	}
+}

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/readers"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// sourceFlags are the flags of every command that reads a SOURCE.
+type sourceFlags struct{ readers.Options }
+
+func (f *sourceFlags) add(cmd *cobra.Command, c *console) {
+	f.Stdin, f.Jobs = c.stdin, runtime.GOMAXPROCS(0)
+	flags, usual := cmd.Flags(), readers.Bounds{}.OrDefault()
+	flags.StringVar(&f.TempDir, "temp-dir", "", "spool compressed or piped sources in `DIR`")
+	flags.Var(into(&f.Bounds.Paths, parseCount), "max-paths",
+		fmt.Sprintf("refuse a source of more than `N` paths (default %d)", usual.Paths))
+	flags.Var(into(&f.Bounds.Depth, parseCount), "max-depth",
+		fmt.Sprintf("refuse a path more than `N` levels deep (default %d)", usual.Depth))
+	flags.Var(into(&f.Bounds.Name, parseCount), "max-name",
+		fmt.Sprintf("refuse a name or link target over `N` bytes (default %d)", usual.Name))
+	flags.Var(into(&f.Bounds.Spool, parseSize), "max-spool",
+		fmt.Sprintf("refuse to spool more than `SIZE` (default %s)", units.Exact(usual.Spool)))
+}
+
+func (f *sourceFlags) open(ctx context.Context, name string) (*readers.Source, error) {
+	return readers.Open(ctx, name, f.Options)
+}
+
+// withTree calls use with the tree of a SOURCE and the notes from reading it.
+// Files can be read until use returns.
+func (f *sourceFlags) withTree(ctx context.Context, name string, use func(*tree.Node, []tree.Note) error) error {
+	source, err := f.open(ctx, name)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	volume, err := source.Volume()
+	if err != nil {
+		return err
+	}
+	root, notes, err := volume.Tree(ctx)
+	if err != nil {
+		return err
+	}
+	return use(root, notes)
+}
+
+// chosenVolumes returns the volume that @ picked, or else all of them.
+func chosenVolumes(source *readers.Source) []*readers.Volume {
+	if source.Picked != nil {
+		return []*readers.Volume{source.Picked}
+	}
+	return source.Volumes
+}
+
+// warnings returns what had to be worked around or assumed to find the volumes.
+func warnings(source *readers.Source) []string {
+	return mapped(source.Notes(), func(n tree.Note) string { return strings.TrimPrefix(n.Message, source.Path+": ") })
+}
+
+// partitionTitle names a partition in a report.
+func partitionTitle(number int, name string) string {
+	return fmt.Sprintf("partition %d", number) + when(name != "", " ("+escapeName(name)+")")
+}
+
+// isForeign reports whether a volume is in none of the formats that we read.
+func isForeign(v *readers.Volume) bool {
+	return errors.Is(v.Err, tree.ErrUnsupported) && !slices.Contains(readers.Names(), v.Format)
+}
+
+// whyUnreadable is a short form of the error of a foreign volume.
+func whyUnreadable(v *readers.Volume) string {
+	if v.Format == "" {
+		return "empty, or in an unknown format"
+	}
+	return "fsconv does not read " + v.Format
+}
