@@ -3,6 +3,7 @@ package tree
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -58,12 +59,12 @@ func (d *differ) content(p pair, bufA, bufB []byte) error {
 }
 
 func (n *Node) readFull(buf []byte, offset int64) error {
-	switch count, err := n.Content.ReadAt(buf, offset); {
-	case count == len(buf) && (err == nil || err == io.EOF):
-		return nil
-	case err == nil || err == io.EOF:
-		return io.ErrUnexpectedEOF
-	default:
+	count, err := n.Content.ReadAt(buf, offset)
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
 		return err
+	case count < len(buf):
+		return io.ErrUnexpectedEOF
 	}
+	return nil
 }

@@ -26,8 +26,10 @@ func Merge(dst, src *Node, o MergeOptions) ([]Note, error) {
 	if err := m.place(src, path.Clean("/"+o.To)); err != nil {
 		return nil, err
 	}
-	for i := 0; i < len(m.detours); i++ { // one may add more
-		if err := m.through(m.detours[i]); err != nil {
+	for len(m.detours) > 0 { // one may add more
+		next := m.detours[0]
+		m.detours = m.detours[1:]
+		if err := m.through(next); err != nil {
 			return nil, err
 		}
 	}
