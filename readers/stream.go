@@ -2,15 +2,13 @@ package readers
 
 import (
 	"bufio"
-	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
 
 	"github.com/fsconv/fsconv/internal/compress"
 	"github.com/fsconv/fsconv/internal/fault"
-	"github.com/fsconv/fsconv/internal/spool"
-	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -18,10 +16,7 @@ const (
 	// maxContainers stops a stream that decompresses to itself.
 	maxContainers = 4
 
-	// holeSize is the unit in which zeros become holes. It keeps the list of
-	// extents small, and divides bufferSize.
-	holeSize   = 64 * units.KiB
-	bufferSize = 512 * units.KiB
+	bufferSize = 8 * holeSize
 	buffers    = 4
 )
 
@@ -43,28 +38,13 @@ func (s *Source) loadStream(ctx context.Context, open func() (io.ReadCloser, err
 		p.err = p.run(ctx, open)
 		close(p.full)
 	}()
-	out := sparseWriter{file: file}
-	for {
-		select {
-		case <-ctx.Done():
-		case data, ok := <-p.full:
-			if !ok && ctx.Err() == nil {
-				if p.err != nil {
-					return p.err
-				}
-				s.Containers = p.containers
-				s.image = image{file, out.size, func() []tree.Extent { return out.extents }}
-				return out.catchUp()
-			}
-			if err := out.write(data); err != nil {
-				return err
-			}
-			p.free <- data
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
+	out := &sparseWriter{file: file}
+	if err := p.drain(ctx, out); err != nil {
+		return err
 	}
+	s.Containers = p.containers
+	s.image = image{file, out.size, func() []tree.Extent { return out.extents }}
+	return out.catchUp()
 }
 
 // A pump fills buffers from a stream. All but the last are full.
@@ -125,58 +105,20 @@ func (p *pump) fill(ctx context.Context, in io.Reader) (err error) {
 	return err
 }
 
-// A sparseWriter appends to a temporary file, leaving holes for zeros.
-type sparseWriter struct {
-	file    *spool.File
-	size    int64 // with the zeros at the end that the file has yet to get
-	extents []tree.Extent
-}
-
-func (w *sparseWriter) write(data []byte) error {
-	for len(data) > 0 {
-		zeros := leadingRun(data, true)
-		w.size += int64(zeros)
-		data = data[zeros:]
-		n := leadingRun(data, false)
-		if n == 0 {
-			break
+// drain writes the buffers as they come, until the stream or the context ends.
+func (p *pump) drain(ctx context.Context, out *sparseWriter) error {
+	for {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case buffer, ok := <-p.full:
+			if !ok {
+				return cmp.Or(ctx.Err(), p.err) // cancelling breaks the stream too
+			}
+			if err := out.write(buffer); err != nil {
+				return err
+			}
+			p.free <- buffer
 		}
-		if err := w.catchUp(); err != nil {
-			return err
-		}
-		if _, err := w.file.Write(data[:n]); err != nil {
-			return err
-		}
-		if len(w.extents) == 0 || w.extents[len(w.extents)-1].End() < w.size {
-			w.extents = append(w.extents, tree.Extent{Offset: w.size})
-		}
-		w.extents[len(w.extents)-1].Length += int64(n)
-		w.size += int64(n)
-		data = data[n:]
 	}
-	return nil
 }
-
-// catchUp gives the file the zeros that it is owed.
-func (w *sparseWriter) catchUp() error {
-	if owed := w.size - w.file.Size(); owed > 0 {
-		return w.file.Skip(owed)
-	}
-	return nil
-}
-
-// leadingRun returns the length of the units at the start of data that are all
-// zeros, or that are not.
-func leadingRun(data []byte, zeros bool) int {
-	n := 0
-	for n < len(data) {
-		unit := data[n:min(n+holeSize, len(data))]
-		if isZero(unit) != zeros {
-			break
-		}
-		n += len(unit)
-	}
-	return n
-}
-
-func isZero(p []byte) bool { return len(p) == 0 || p[0] == 0 && bytes.Equal(p[1:], p[:len(p)-1]) }

@@ -1,0 +1,144 @@
+package readers_test
+
+import (
+	"archive/tar"
+	"bytes"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/uuid"
+
+	"github.com/fsconv/fsconv/internal/compress"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/readers"
+	"github.com/fsconv/fsconv/tree"
+	"github.com/fsconv/fsconv/writers/lxfs"
+)
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// archive returns a tar whose /file holds text.
+func archive(t *testing.T, text string) []byte {
+	var out bytes.Buffer
+	w := tar.NewWriter(&out)
+	check(t, w.WriteHeader(&tar.Header{Name: "file", Mode: 0o644, Size: int64(len(text))}))
+	_, err := io.WriteString(w, text)
+	check(t, err)
+	check(t, w.Close())
+	return out.Bytes()
+}
+
+// volume returns an LXFS volume whose /file holds text, which is also its label.
+func volume(t *testing.T, text string) []byte {
+	root := imagetest.Tree(imagetest.Paths{"/file": imagetest.File(text)})
+	return imagetest.Write(t, lxfs.Draft, root, plan.Request{Size: units.MiB, Label: text})
+}
+
+type part struct {
+	name string
+	data []byte
+}
+
+// disk lays out partitions of 1 MiB each, from 1 MiB on.
+func disk(t *testing.T, scheme partition.Scheme, sectorSize int, parts ...part) []byte {
+	spec := partition.Spec{Scheme: scheme, SectorSize: sectorSize, GUID: uuid.UUID{1}, Signature: 1}
+	for i, p := range parts {
+		spec.Partitions = append(spec.Partitions, partition.Request{
+			Partition: partition.Partition{Name: p.name, GUID: uuid.UUID{2, byte(i)}, Size: units.MiB},
+		})
+	}
+	table, err := partition.Place(spec)
+	check(t, err)
+	chunks, err := table.Encode()
+	check(t, err)
+	image := make([]byte, table.Size)
+	for _, c := range chunks {
+		copy(image[c.Offset:], c.Data)
+	}
+	for i, p := range table.Partitions {
+		copy(image[p.Offset:], parts[i].data)
+	}
+	return image
+}
+
+func signed(offset int, magic string) []byte {
+	data := make([]byte, 128*units.KiB)
+	copy(data[offset:], magic)
+	return data
+}
+
+func packed(t *testing.T, m compress.Method, data []byte) []byte {
+	var out bytes.Buffer
+	w, err := compress.NewWriter(m, &out, 1)
+	check(t, err)
+	_, err = w.Write(data)
+	check(t, err)
+	check(t, w.Close())
+	return out.Bytes()
+}
+
+// save writes a file called "source" in a new directory.
+func save(t *testing.T, data []byte) string {
+	path := filepath.Join(t.TempDir(), "source")
+	check(t, os.WriteFile(path, data, 0o644))
+	return path
+}
+
+func open(t *testing.T, source string, o readers.Options) *readers.Source {
+	t.Helper()
+	s, err := readers.Open(t.Context(), source, o)
+	check(t, err)
+	t.Cleanup(func() { check(t, s.Close()) })
+	return s
+}
+
+func content(t *testing.T, n *tree.Node) []byte {
+	t.Helper()
+	data, err := io.ReadAll(n.Reader())
+	check(t, err)
+	return data
+}
+
+// wantFile asserts what /file holds in the source's volume, and returns the notes.
+func wantFile(t *testing.T, s *readers.Source, want string) []tree.Note {
+	t.Helper()
+	v, err := s.Volume()
+	check(t, err)
+	root, notes, err := v.Tree(t.Context())
+	check(t, err)
+	if got := string(content(t, root.Lookup("/file"))); got != want {
+		t.Errorf("%s: /file holds %q, want %q", s.Name, got, want)
+	}
+	return notes
+}
+
+// refusal returns the error on the way from a name to a volume, which must
+// contain all the words.
+func refusal(t *testing.T, source string, o readers.Options, words ...string) error {
+	t.Helper()
+	s, err := readers.Open(t.Context(), source, o)
+	if err == nil {
+		defer s.Close()
+		_, err = s.Volume()
+	}
+	if err == nil {
+		t.Fatalf("%s was not refused", source)
+	}
+	for _, word := range words {
+		if !strings.Contains(err.Error(), word) {
+			t.Errorf("the error lacks %q: %v", word, err)
+		}
+	}
+	return err
+}
