@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/partition"
 )
 
@@ -32,21 +33,23 @@ func (b *Build) layOut(ctx context.Context, spec partition.Spec) (err error) {
 	if spec.BootCode, err = readBootCode(b.manifest.BootCode); err != nil {
 		return err
 	}
-	err = b.eachVolume(ctx, func(ctx context.Context, v *volume) error {
-		if v.grows() && spec.Size != 0 {
-			return nil
-		}
-		return v.makePlan(ctx)
-	})
-	if err != nil {
+	// GPT tools want a partition to end where the next could start. That is worth
+	// some slack in an automatic size, but not a refusal.
+	slack := spec.Scheme == partition.GPT
+	if err := b.planFixed(ctx, spec, slack); err != nil {
 		return err
 	}
-	if err := b.place(spec); err != nil {
+	if err = b.place(spec); err != nil && slack {
+		if err = b.planFixed(ctx, spec, false); err == nil {
+			err = b.place(spec)
+		}
+	}
+	if err != nil {
 		return err
 	}
 	for i, v := range b.volumes {
 		if size := b.table.Partitions[i].Size; v.grows() && (v.plan == nil || v.plan.Size != size) {
-			v.request.Size = size
+			v.request.Size, v.request.Granule = size, 0
 			if err := v.makePlan(ctx); err != nil {
 				return b.blame(v, fmt.Errorf("in the space that the disk has left: %w", err))
 			}
@@ -56,6 +59,19 @@ func (b *Build) layOut(ctx context.Context, spec partition.Spec) (err error) {
 	return nil
 }
 
+// planFixed plans the volumes whose size does not wait for the others.
+func (b *Build) planFixed(ctx context.Context, spec partition.Spec, slack bool) error {
+	return b.eachVolume(ctx, func(ctx context.Context, v *volume) error {
+		if v.grows() && spec.Size != 0 {
+			return nil
+		}
+		if v.request.Granule = 0; slack && v.format != nil && v.Size == 0 {
+			v.request.Granule = min(cmp.Or(v.Align, spec.Align, units.MiB), units.MiB)
+		}
+		return v.makePlan(ctx)
+	})
+}
+
 // grows reports whether the volume's bytes depend on the room that the disk has left.
 func (v *volume) grows() bool { return v.Fill && v.format != nil && !v.format.Archive }
 
@@ -63,7 +79,8 @@ func (b *Build) place(spec partition.Spec) (err error) {
 	for i, v := range b.volumes {
 		r := &spec.Partitions[i]
 		if r.Type = v.Type; v.plan != nil {
-			r.Size, r.Type = v.plan.Size, cmp.Or(v.Type, v.plan.Type)
+			r.Size = units.RoundUp(v.plan.Size, max(v.request.Granule, 1))
+			r.Type = cmp.Or(v.Type, v.plan.Type)
 		}
 		if v.format != nil {
 			r.Type = cmp.Or(r.Type, v.format.Type)
@@ -76,7 +93,9 @@ func (b *Build) place(spec partition.Spec) (err error) {
 func (v *volume) makePlan(ctx context.Context) (err error) {
 	switch {
 	case v.format != nil:
-		v.plan, err = v.format.Plan(ctx, &v.request)
+		if v.plan, err = v.format.Plan(ctx, &v.request); err == nil {
+			err = v.refuseLosses(v.plan.Notes)
+		}
 	case v.image != nil:
 		v.plan, err = v.planImage()
 	default:

@@ -108,6 +108,9 @@ func (b *Build) merge(ctx context.Context, v *volume, spec manifest.Source) erro
 	if v.note(notes, err) != nil {
 		return err
 	}
+	if err := v.refuseLosses(notes); err != nil {
+		return err
+	}
 	for _, pattern := range exclude.Unused() {
 		v.notes = append(v.notes, sourceNote("%s: exclude %q matches nothing", source.Name, pattern))
 	}

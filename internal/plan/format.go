@@ -51,6 +51,8 @@ type Request struct {
 
 	Size int64 // bytes, or 0 for as few as leave Free: see [Request.ChooseSize]
 	Free Free
+	// Granule, if not 0, is what an automatic size had best be a multiple of.
+	Granule int64
 
 	Label string    // accepted by Format.Label
 	UUID  uuid.UUID // never zero, so other ids may be derived from it; see [IDKind]

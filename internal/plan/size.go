@@ -35,10 +35,7 @@ type Sizing struct {
 // else an error with the size that would do. If the request gives none, it
 // returns a size that leaves r.Free, where one unit less would not.
 func (r *Request) ChooseSize(s Sizing) (int64, error) {
-	step := s.Unit
-	for step%int64(r.SectorSize) != 0 {
-		step += s.Unit
-	}
+	step := lcm(s.Unit, int64(r.SectorSize))
 	if r.Size > s.Most {
 		return 0, fault.NoFit("size %s is too large: %s allows %s (%d bytes)",
 			units.Exact(r.Size), s.Format, units.Human(s.Most), s.Most)
@@ -57,7 +54,11 @@ func (r *Request) ChooseSize(s Sizing) (int64, error) {
 		return 0, fault.NoFit("size %s is too small: this tree needs %s (%d bytes) as %s (raise the size, or leave it out)",
 			units.Exact(r.Size), units.Exact(needed), needed, s.Format)
 	}
-	size, ok := s.smallest(step, max(needed, s.Least), r.Free)
+	least := max(needed, s.Least)
+	size, ok := s.smallest(lcm(step, max(r.Granule, 1)), least, r.Free)
+	if !ok {
+		size, ok = s.smallest(step, least, r.Free)
+	}
 	if !ok {
 		return 0, fault.NoFit("the tree needs %s, and the largest %s volume, of %s, does not leave enough free (lower free, or give a size)",
 			units.Exact(needed), s.Format, units.Human(s.Most))
@@ -89,4 +90,13 @@ func (s Sizing) smallest(step, least int64, want Free) (int64, bool) {
 		}
 	}
 	return high * step, true
+}
+
+// lcm returns the least common multiple of two positive numbers.
+func lcm(a, b int64) int64 {
+	divisor := a
+	for rest := b; rest != 0; {
+		divisor, rest = rest, divisor%rest
+	}
+	return a / divisor * b
 }

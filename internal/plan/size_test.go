@@ -19,6 +19,8 @@ func TestChooseSize(t *testing.T) {
 		"least, in sectors and units": {want: 12800},
 		"bytes free":                  {request: Request{Free: Free{Bytes: 3801}}, want: 25600},
 		"share free":                  {request: Request{Free: Free{Percent: 75}}, want: 38400},
+		"in granules":                 {request: Request{Granule: 1024}, want: 25600},
+		"granule too large":           {request: Request{Granule: 1 << 20}, want: 12800},
 		"given":                       {request: Request{Size: 9216}, want: 9216},
 		"too small":                   {request: Request{Size: 8704}, refusal: "(12800 bytes)"},
 		"too large":                   {request: Request{Size: 2 << 20}, refusal: "too large"},
