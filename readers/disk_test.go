@@ -39,13 +39,13 @@ func TestPick(t *testing.T) {
 		}
 	}
 
-	refusal(t, path, none, "pick one", path+`@1  "2", lxfs, 1`, path+"@2", "no known format", "xfs")
-	refusal(t, path+"@5", none, `no partition "5"`, path+"@4")
-	refusal(t, path+"@twin", none, "2 partitions", path+"@3", path+"@4")
-	refusal(t, path+"@3", none, path+"@3: holds no file system")
-	refusal(t, path+"@4", none, path+"@4: is an XFS", "`image:`")
-	refusal(t, save(t, second)+"@1", none, "no partition table")
-	refusal(t, t.TempDir()+"@1", none, "is a directory")
+	wantRefusal(t, path, none, "pick one", path+`@1  "2", lxfs, 1`, path+"@2", "no known format", "xfs")
+	wantRefusal(t, path+"@5", none, `no partition "5"`, path+"@4")
+	wantRefusal(t, path+"@twin", none, "2 partitions", path+"@3", path+"@4")
+	wantRefusal(t, path+"@3", none, path+"@3: holds no file system")
+	wantRefusal(t, path+"@4", none, path+"@4: is an XFS", "`image:`")
+	wantRefusal(t, save(t, second)+"@1", none, "no partition table")
+	wantRefusal(t, t.TempDir()+"@1", none, "is a directory")
 
 	check(t, os.WriteFile(path+"@1", archive(t, "as typed"), 0o644))
 	wantFile(t, open(t, path+"@1", none), "as typed")
@@ -54,13 +54,13 @@ func TestPick(t *testing.T) {
 func TestOnlyReadablePartition(t *testing.T) {
 	swap, good := part{"swap", signed(4086, "SWAPSPACE2")}, part{"root", volume(t, "text")}
 	wantFile(t, open(t, save(t, disk(t, partition.GPT, 4096, swap, good, part{name: "spare"})), none), "text")
-	refusal(t, save(t, disk(t, partition.GPT, 512, swap, part{name: "spare"})), none, "no partition holds", "swap", "`image:`")
+	wantRefusal(t, save(t, disk(t, partition.GPT, 512, swap, part{name: "spare"})), none, "no partition holds", "swap", "`image:`")
 
 	// Damage to one of two volumes must not make the other the only one.
 	image := disk(t, partition.MBR, 512, good, part{"data", good.data})
 	for _, size := range []int{2 * units.MiB, 5 * units.MiB / 2} {
 		path := save(t, image[:size])
-		refusal(t, path, none, "pick one")
+		wantRefusal(t, path, none, "pick one")
 		if err := refusal(t, path+"@2", none, "cut short"); !errors.Is(err, tree.ErrDamaged) {
 			t.Errorf("got %v", err)
 		}

@@ -142,3 +142,8 @@ func refusal(t *testing.T, source string, o readers.Options, words ...string) er
 	}
 	return err
 }
+
+func wantRefusal(t *testing.T, source string, o readers.Options, words ...string) {
+	t.Helper()
+	_ = refusal(t, source, o, words...)
+}

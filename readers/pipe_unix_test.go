@@ -56,5 +56,5 @@ func TestCancelOnASilentFIFO(t *testing.T) {
 }
 
 func TestCharacterDevice(t *testing.T) {
-	refusal(t, os.DevNull, none, "character device")
+	wantRefusal(t, os.DevNull, none, "character device")
 }

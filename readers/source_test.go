@@ -75,14 +75,14 @@ func TestNestedContainers(t *testing.T) {
 	for range 3 {
 		data = packed(t, compress.Gzip, data)
 	}
-	refusal(t, save(t, data), readers.Options{}, "compressed more than 4 times")
+	wantRefusal(t, save(t, data), readers.Options{}, "compressed more than 4 times")
 }
 
 func TestOnlyStreamsAreSpooled(t *testing.T) {
 	o := readers.Options{TempDir: filepath.Join(t.TempDir(), "missing")}
 	wantFile(t, open(t, save(t, archive(t, "text")), o), "text")
 	path := save(t, packed(t, compress.Gzip, archive(t, "text")))
-	refusal(t, path, o, "--temp-dir")
+	wantRefusal(t, path, o, "--temp-dir")
 
 	o.TempDir = t.TempDir()
 	s, err := readers.Open(t.Context(), path, o)
@@ -108,7 +108,7 @@ func TestZerosBecomeHoles(t *testing.T) {
 	}
 	o.Stdin = bytes.NewReader(data)
 	o.Bounds.Spool--
-	refusal(t, "-", o, "standard input", "--max-spool")
+	wantRefusal(t, "-", o, "standard input", "--max-spool")
 }
 
 // stuck is a pipe whose writer says nothing.
@@ -163,8 +163,8 @@ func TestRefusals(t *testing.T) {
 	if err := refusal(t, missing, readers.Options{}, missing+": "); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("got %v", err)
 	}
-	refusal(t, "", readers.Options{}, "empty")
-	refusal(t, "-", readers.Options{}, "standard input")
+	wantRefusal(t, "", readers.Options{}, "empty")
+	wantRefusal(t, "-", readers.Options{}, "standard input")
 }
 
 func TestCheckReportsAVolumeThatWillNotOpen(t *testing.T) {
