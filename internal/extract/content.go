@@ -43,7 +43,7 @@ func (x *extraction) copyContent(file hostfs.Item, at location, n *tree.Node) er
 				if err == nil || err == io.EOF { //nolint:errorlint // a wrapped EOF explains itself
 					err = io.ErrUnexpectedEOF
 				}
-				return fmt.Errorf("%s: %w", at, err)
+				return fmt.Errorf("%s: %w", show(at.String()), err)
 			}
 			if _, err := file.WriteAt(chunk, offset); err != nil {
 				return err

@@ -13,6 +13,8 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path/filepath"
+	"strings"
 	"sync"
 
 	"github.com/fsconv/fsconv/internal/hostfs"
@@ -62,9 +64,7 @@ func Tree(ctx context.Context, root *tree.Node, dir string, o Options) ([]tree.N
 		return nil, err
 	}
 
-	_, err = os.Lstat(dir)
-	work.fresh = err != nil
-	if err := os.MkdirAll(dir, 0o777); err != nil {
+	if work.fresh, err = makeTop(dir); err != nil {
 		return nil, err
 	}
 	top, err := hostfs.OpenDir(dir)
@@ -83,6 +83,19 @@ func Tree(ctx context.Context, root *tree.Node, dir string, o Options) ([]tree.N
 		}
 	}
 	return x.losses.notes(), nil
+}
+
+// makeTop makes dir and its parents, and reports whether dir is new.
+func makeTop(dir string) (bool, error) {
+	parent, _ := filepath.Split(strings.TrimRight(dir, "/"+string(filepath.Separator)))
+	if err := os.MkdirAll(parent+".", 0o777); err != nil {
+		return false, err
+	}
+	err := os.Mkdir(dir, 0o777)
+	if _, statErr := os.Lstat(dir); err != nil && statErr == nil {
+		return false, nil
+	}
+	return err == nil, err
 }
 
 // A pass does its part of the work in f and below. The host's side of f is d.

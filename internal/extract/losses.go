@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"strconv"
 	"sync"
 
 	"github.com/fsconv/fsconv/tree"
@@ -85,7 +86,7 @@ func (l *losses) notes() []tree.Note {
 		}
 		notes = append(notes, tree.Note{
 			Kind: w.kind, Loss: true, Count: t.count, Paths: []string{t.example},
-			Message: fmt.Sprintf(w.format+"%s%s (%v)", t.count, w.noun, lead, t.example, t.reason),
+			Message: fmt.Sprintf(w.format+"%s%s (%v)", t.count, w.noun, lead, show(t.example), t.reason),
 		})
 	}
 	return notes
@@ -97,4 +98,12 @@ func cause(err error) error {
 		return e.Err
 	}
 	return err
+}
+
+// show quotes a path that would garble a message.
+func show(path string) string {
+	if quoted := strconv.Quote(path); quoted != `"`+path+`"` {
+		return quoted
+	}
+	return path
 }
