@@ -87,7 +87,7 @@ func Tree(ctx context.Context, root *tree.Node, dir string, o Options) ([]tree.N
 
 // makeTop makes dir and its parents, and reports whether dir is new.
 func makeTop(dir string) (bool, error) {
-	parent, _ := filepath.Split(strings.TrimRight(dir, "/"+string(filepath.Separator)))
+	parent, _ := filepath.Split(strings.TrimRight(filepath.ToSlash(dir), "/"))
 	if err := os.MkdirAll(parent+".", 0o777); err != nil {
 		return false, err
 	}
