@@ -16,7 +16,7 @@ type image struct {
 	extents func() []tree.Extent // the ranges that are not holes
 }
 
-func (im image) device() *scan.Device { return scan.NewDevice(im.data, im.size) }
+func (im image) device() *scan.Device { return scan.NewSparseDevice(im.data, im.size, im.extents) }
 
 // A window is a range of an image, as the content of a file.
 type window struct {
@@ -33,7 +33,7 @@ func (w *window) ReadAt(p []byte, offset int64) (int, error) {
 		return 0, io.EOF
 	}
 	inside := p[:min(int64(len(p)), w.size-offset)]
-	if err := w.image.device().Fill(inside, w.offset+offset); err != nil {
+	if err := scan.NewDevice(w.image.data, w.image.size).Fill(inside, w.offset+offset); err != nil {
 		return 0, fmt.Errorf("%s: %w", w.title, withoutPath(err))
 	}
 	if len(inside) < len(p) {

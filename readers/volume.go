@@ -70,7 +70,7 @@ func (v *Volume) Info() (Info, error) {
 	case v.source.IsDir:
 		return Info{Format: directoryFormat, Traits: hostdir.Traits}, nil
 	}
-	info, err := v.volume.Info()
+	info, err := scan.Describe(v.volume)
 	return info, v.named(err)
 }
 
@@ -90,7 +90,9 @@ func (v *Volume) Tree(ctx context.Context) (*tree.Node, []tree.Note, error) {
 	}
 	notes := s.Notes()
 	for _, warning := range warnings {
-		notes = append(notes, sourceNote(v.title(), warning.String()))
+		note := sourceNote(v.title(), warning.String())
+		note.Loss = warning.Loss
+		notes = append(notes, note)
 	}
 	return root, notes, nil
 }
@@ -116,7 +118,10 @@ func (v *Volume) scanOptions() scan.Options {
 }
 
 func (v *Volume) label() string {
-	info, _ := v.Info() // a volume that cannot be read has none
+	if v.volume == nil {
+		return ""
+	}
+	info, _ := v.volume.Info() // It succeeded when the volume was opened.
 	return info.Label
 }
 

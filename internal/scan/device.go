@@ -3,23 +3,43 @@ package scan
 import (
 	"errors"
 	"io"
+	"sort"
+	"sync"
 
 	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/tree"
 )
 
 // A Device is the bytes of one volume. Every read is checked against its size.
 type Device struct {
 	r           io.ReaderAt
 	start, size int64
+	data        func() []tree.Extent // of r; nil if its holes are unknown
 }
 
 // NewDevice returns the first size bytes of r.
 func NewDevice(r io.ReaderAt, size int64) *Device { return &Device{r: r, size: size} }
 
+// NewSparseDevice is like [NewDevice]. data gives the ranges of r that are not
+// holes, and is called once, when they are first needed.
+func NewSparseDevice(r io.ReaderAt, size int64, data func() []tree.Extent) *Device {
+	return &Device{r: r, size: size, data: sync.OnceValue(data)}
+}
+
+// IsHole reports whether a range of the device is known to be zero unread.
+func (d *Device) IsHole(offset, length int64) bool {
+	if d.data == nil || !d.Holds(offset, length) {
+		return false
+	}
+	data, start := d.data(), d.start+offset
+	next := sort.Search(len(data), func(i int) bool { return data[i].End() > start })
+	return next == len(data) || data[next].Offset >= start+length
+}
+
 // Slice returns as much of a range as lies on d.
 func (d *Device) Slice(offset, length int64) *Device {
 	offset = min(max(offset, 0), d.size)
-	return &Device{r: d.r, start: d.start + offset, size: min(max(length, 0), d.size-offset)}
+	return &Device{r: d.r, start: d.start + offset, size: min(max(length, 0), d.size-offset), data: d.data}
 }
 
 // Size returns the device's length in bytes.

@@ -24,6 +24,11 @@ type Finding struct {
 	Path     string   `json:"path,omitempty"`
 	Block    int64    `json:"block"` // in the format's own numbering, or -1
 	Message  string   `json:"message"`
+	Loss     bool     `json:"-"` // of a Warning: the tree lacks something that the volume has
+}
+
+func finding(severity Severity, at *Path, block int64, format string, args ...any) Finding {
+	return Finding{Severity: severity, Path: at.String(), Block: block, Message: fmt.Sprintf(format, args...)}
 }
 
 func (f Finding) String() string {

@@ -32,6 +32,25 @@ type Volume interface {
 	Walk(s *Scan) (*tree.Node, error)
 }
 
+// A FreeCounter is a [Volume] that records no count of its free space. It leaves
+// Info.Free out, so that only those who ask pay for counting.
+type FreeCounter interface {
+	// CountFree reads allocation maps only, and returns bytes or [UnknownFree].
+	CountFree() (int64, error)
+}
+
+// Describe returns a volume's Info, with its free space counted.
+func Describe(v Volume) (Info, error) {
+	info, err := v.Info()
+	if counter, ok := v.(FreeCounter); ok && err == nil {
+		info.Free, err = counter.CountFree()
+	}
+	return info, err
+}
+
+// UnknownFree is the free space of a volume that would have to be read whole to tell.
+const UnknownFree = -1
+
 // Info describes a volume.
 type Info struct {
 	Format  string      `json:"format"`
@@ -41,7 +60,7 @@ type Info struct {
 	UUID    string      `json:"uuid,omitempty"` // as blkid prints it
 
 	Size       int64 `json:"size"` // bytes that the volume spans
-	Free       int64 `json:"free"` // bytes
+	Free       int64 `json:"free"` // bytes, or -1 if unknown
 	BlockSize  int64 `json:"block_size,omitempty"`
 	Inodes     int64 `json:"inodes,omitempty"`
 	FreeInodes int64 `json:"free_inodes,omitempty"`

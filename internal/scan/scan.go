@@ -60,7 +60,7 @@ func Check(ctx context.Context, v Volume, options Options) ([]Finding, error) {
 		err = s.Err()
 	}
 	if errors.Is(err, fault.ErrDamaged) {
-		return append(s.findings, Finding{Damage, "", NoBlock, err.Error()}), nil
+		return append(s.findings, finding(Damage, nil, NoBlock, "%v", err)), nil
 	}
 	return s.findings, err
 }
@@ -107,24 +107,32 @@ func (s *Scan) Fail(at *Path, err error) {
 
 // Damage reports a broken invariant. It stops a read; a check goes on.
 func (s *Scan) Damage(at *Path, block int64, format string, args ...any) {
-	finding := Finding{Damage, at.String(), block, fmt.Sprintf(format, args...)}
+	f := finding(Damage, at, block, format, args...)
 	if s.Checking {
-		s.record(finding)
+		s.record(f)
 	} else if s.err == nil {
-		s.err = fault.Damaged("%s", finding)
+		s.err = fault.Damaged("%s", f)
 	}
 }
 
 // Leftover reports something harmless, to a check only.
 func (s *Scan) Leftover(at *Path, block int64, format string, args ...any) {
 	if s.Checking {
-		s.record(Finding{Leftover, at.String(), block, fmt.Sprintf(format, args...)})
+		s.record(finding(Leftover, at, block, format, args...))
 	}
 }
 
 // Warn reports something that does not stop a read, but that its user should know.
 func (s *Scan) Warn(at *Path, block int64, format string, args ...any) {
-	s.record(Finding{Warning, at.String(), block, fmt.Sprintf(format, args...)})
+	s.record(finding(Warning, at, block, format, args...))
+}
+
+// Lose warns of something that the volume has and a tree has no place for.
+// A strict build refuses it.
+func (s *Scan) Lose(at *Path, block int64, format string, args ...any) {
+	f := finding(Warning, at, block, format, args...)
+	f.Loss = true
+	s.record(f)
 }
 
 func (s *Scan) record(f Finding) {

@@ -31,9 +31,9 @@ func TestDamageStopsAReadButNotACheck(t *testing.T) {
 	}
 	findings, err := Check(t.Context(), volume, Options{})
 	want := []Finding{
-		{Damage, "/", 1, `invalid name ".."`},
-		{Damage, "/a", 2, "the name is in its directory twice"},
-		{Leftover, "", NoBlock, "a leak"},
+		{Damage, "/", 1, `invalid name ".."`, false},
+		{Damage, "/a", 2, "the name is in its directory twice", false},
+		{Leftover, "", NoBlock, "a leak", false},
 	}
 	if err != nil || !slices.Equal(findings, want) {
 		t.Errorf("Check: %v, %v", findings, err)
@@ -71,6 +71,16 @@ func TestADeviceRefusesWhatLiesOutside(t *testing.T) {
 	for _, outside := range [][2]int64{{1, 4}, {-1, 1}, {0, 1 << 62}, {1 << 62, 1 << 62}} {
 		if _, err := device.Bytes(outside[0], outside[1]); !errors.Is(err, tree.ErrDamaged) {
 			t.Errorf("%v: %v", outside, err)
+		}
+	}
+}
+
+func TestASliceKnowsItsHoles(t *testing.T) {
+	data := func() []tree.Extent { return []tree.Extent{{Offset: 14, Length: 2}} }
+	device := NewSparseDevice(strings.NewReader(""), 30, data).Slice(10, 10)
+	for span, want := range map[[2]int64]bool{{0, 4}: true, {0, 5}: false, {5, 1}: false, {6, 4}: true, {6, 5}: false} {
+		if device.IsHole(span[0], span[1]) != want {
+			t.Errorf("IsHole%v is not %v", span, want)
 		}
 	}
 }

@@ -15,10 +15,6 @@ const bootSignatureSize = 2
 
 // Info implements [scan.Volume].
 func (v *volume) Info() (scan.Info, error) {
-	free, err := v.freeBlocks()
-	if err != nil {
-		return scan.Info{}, err
-	}
 	code, err := v.device.Bytes(lxfs.BootCodeOffset, lxfs.HeaderSize-lxfs.BootCodeOffset-bootSignatureSize)
 	if err != nil {
 		return scan.Info{}, err
@@ -32,7 +28,6 @@ func (v *volume) Info() (scan.Info, error) {
 		Traits:    lxfs.Traits,
 		Label:     v.Label,
 		Size:      v.Offset(v.Blocks),
-		Free:      free * v.BlockSize(),
 		BlockSize: v.BlockSize(),
 		BootCode:  program != nil || slices.Max(code) != 0,
 	}
@@ -53,6 +48,12 @@ func (v *volume) Info() (scan.Info, error) {
 		detail("boot-time", timeOf(program.Modified).String())
 	}
 	return info, nil
+}
+
+// CountFree implements [scan.FreeCounter].
+func (v *volume) CountFree() (int64, error) {
+	free, err := v.freeBlocks()
+	return free * v.BlockSize(), err
 }
 
 // bootProgram returns the header in the boot blocks, or nil. It does not go by

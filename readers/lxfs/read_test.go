@@ -101,7 +101,7 @@ func TestEveryGeometry(t *testing.T) {
 				m.file(text, 1, 39, 36, 37)
 				imagetest.Equal(t, imagetest.Read(t, Format, m.bytes).Child("f"), imagetest.File(text, asNamed))
 				imagetest.Clean(t, Format, m.bytes)
-				info, err := imagetest.Open(t, Format, m.bytes).Info()
+				info, err := scan.Describe(imagetest.Open(t, Format, m.bytes))
 				if size := int64(m.blockSize); err != nil || info.Format != want || info.BlockSize != size || info.Size != 40*size || info.Free != 2*size {
 					t.Errorf("%s with blocks of %d: %+v, %v", want, size, info, err)
 				}
@@ -117,7 +117,7 @@ func TestTableDecidesTheLayout(t *testing.T) {
 	m.put(8, 223*64+1) // as a size in lxfs-v1
 	m.chain(dir(), m.root)
 	m.bytes = append(m.bytes, make([]byte, 512)...)
-	if info, err := imagetest.Open(t, Format, m.bytes).Info(); m.bytes[25] != 1 || err != nil || info.Format != "lxfs" {
+	if info, err := scan.Describe(imagetest.Open(t, Format, m.bytes)); m.bytes[25] != 1 || err != nil || info.Format != "lxfs" {
 		t.Errorf("Info = %+v, %v", info, err)
 	}
 }
@@ -147,13 +147,13 @@ func TestLaterVersionIsUnsupported(t *testing.T) {
 
 func TestInfoGivesLabelAndBootProgram(t *testing.T) {
 	m := small(true)
-	if info, _ := imagetest.Open(t, Format, m.bytes).Info(); info.BootCode {
+	if info, _ := scan.Describe(imagetest.Open(t, Format, m.bytes)); info.BootCode {
 		t.Error("a plain volume has boot code")
 	}
 	copy(m.bytes[26:], "sixteen-letters!")
 	copy(m.block(1), "LXFS\x02")
 	copy(m.block(1)[16:], "lux")
-	info, err := imagetest.Open(t, Format, m.bytes).Info()
+	info, err := scan.Describe(imagetest.Open(t, Format, m.bytes))
 	if err != nil || info.Label != "sixteen-letters!" || !info.BootCode ||
 		!slices.Contains(info.Details, scan.Detail{Name: "boot-description", Value: "lux"}) {
 		t.Errorf("Info = %+v, %v", info, err)

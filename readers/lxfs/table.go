@@ -54,6 +54,9 @@ func (v *volume) sweep(interrupted func() error, visit func(block uint64, link l
 		if err := interrupted(); err != nil {
 			return err
 		}
+		if v.device.IsHole(v.LinkOffset(first), int64(size)) {
+			continue
+		}
 		links, err := v.readLinks(buffer, first)
 		if err != nil {
 			return err

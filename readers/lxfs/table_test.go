@@ -42,7 +42,7 @@ func TestChainThroughMoreTableThanTheCacheHolds(t *testing.T) {
 	if err != nil || len(findings) != 1 || findings[0].Block != blocks-2 {
 		t.Errorf("one leaked block gave %v, %v", findings, err)
 	}
-	if info, err := v.Info(); err != nil || info.Free != (blocks-root-6)*512 {
+	if info, err := scan.Describe(v); err != nil || info.Free != (blocks-root-6)*512 {
 		t.Errorf("Info = %+v, %v", info, err)
 	}
 	tree, _, err := scan.Read(t.Context(), v, scan.Options{})

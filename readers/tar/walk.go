@@ -73,7 +73,7 @@ func (w *walk) fail(name string, block int64, err error) {
 func (w *walk) warnOnce(name string, block int64, message string) {
 	if !w.warned[message] {
 		w.warned[message] = true
-		w.scan.Warn(pathOf(name), block, "%s, here and wherever else that applies", message)
+		w.scan.Lose(pathOf(name), block, "%s, here and wherever else that applies", message)
 	}
 }
 
