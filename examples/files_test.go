@@ -1,0 +1,66 @@
+package examples_test
+
+import (
+	"bytes"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+// copyExample returns a copy of an example's folder that a test may change.
+func copyExample(t *testing.T, name string) string {
+	t.Helper()
+	dir := t.TempDir()
+	must(t, os.CopyFS(dir, os.DirFS(name)))
+	return dir
+}
+
+func readFile(t *testing.T, path string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	must(t, err)
+	return data
+}
+
+// writeFile writes a file and any parents that it lacks.
+func writeFile(t *testing.T, path string, data []byte) {
+	t.Helper()
+	must(t, os.MkdirAll(filepath.Dir(path), 0o755))
+	must(t, os.WriteFile(path, data, 0o644))
+}
+
+// eachPath calls visit for dir and for all below it, parents first.
+func eachPath(t *testing.T, dir string, visit func(path string, info fs.FileInfo) error) {
+	t.Helper()
+	must(t, filepath.Walk(dir, func(path string, info fs.FileInfo, err error) error {
+		if err != nil {
+			return err
+		}
+		return visit(path, info)
+	}))
+}
+
+// numberedText returns size bytes of lines that all differ, so that a block in
+// the wrong place shows.
+func numberedText(name string, size int) []byte {
+	var text []byte
+	for line := 1; len(text) < size; line++ {
+		text = fmt.Appendf(text, "line %d of %s\n", line, name)
+	}
+	return text[:size]
+}
+
+// sameBytes reports where got first departs from want.
+func sameBytes(t *testing.T, what string, got, want []byte) {
+	t.Helper()
+	if bytes.Equal(got, want) {
+		return
+	}
+	at := 0
+	for at < min(len(got), len(want)) && got[at] == want[at] {
+		at++
+	}
+	t.Errorf("%s: %d bytes, want %d; from offset %d:\n got %.60q\nwant %.60q", what, len(got), len(want), at, got[at:], want[at:])
+}

@@ -1,0 +1,57 @@
+package examples_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/fsconv/fsconv/internal/testkit"
+)
+
+// bootLimit only ends a guest that hangs. It measures nothing.
+const bootLimit = 2 * time.Minute
+
+// boot starts a PC from image, waits until it turns itself off, and returns
+// what it sent to its first serial port.
+func boot(t *testing.T, image string, flags ...string) []byte {
+	t.Helper()
+	qemu := testkit.Judge(t, "qemu-system-x86_64", append([]string{
+		"-nic", "none", "-nodefaults", "-no-reboot", "-display", "none", "-serial", "stdio",
+		"-drive", "format=raw,file=" + strings.ReplaceAll(image, ",", ",,"),
+	}, flags...)...)
+	var serial, stderr strings.Builder
+	qemu.Stdout, qemu.Stderr = &serial, &stderr
+	must(t, qemu.Start())
+	watchdog := time.AfterFunc(bootLimit, func() { _ = qemu.Process.Kill() })
+	defer watchdog.Stop()
+	if err := qemu.Wait(); err != nil {
+		t.Fatalf("QEMU: %v\n%s\nserial port: %.2000q", err, &stderr, serial.String())
+	}
+	return []byte(serial.String())
+}
+
+// sgdiskAccepts has sgdisk verify a GPT. It exits with 0 whatever it finds.
+func sgdiskAccepts(t *testing.T, image string) {
+	t.Helper()
+	verdict(t, testkit.Run(t, "sgdisk", "-v", image), "No problems found",
+		"Warning", "Caution", "Problem:", "Creating new GPT")
+}
+
+// sfdiskAccepts has sfdisk verify a GPT or an MBR.
+func sfdiskAccepts(t *testing.T, image string) {
+	t.Helper()
+	verdict(t, testkit.Run(t, "sfdisk", "--verify", image), "No errors detected",
+		"corrupt", "mismatch", "not on the end")
+}
+
+// verdict requires a judge's report to have the approval and no complaint.
+func verdict(t *testing.T, report, approval string, complaints ...string) {
+	t.Helper()
+	accepted := strings.Contains(report, approval)
+	for _, complaint := range complaints {
+		accepted = accepted && !strings.Contains(report, complaint)
+	}
+	if !accepted {
+		t.Errorf("the partition table was not accepted:\n%s", report)
+	}
+}
