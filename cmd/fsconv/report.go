@@ -37,7 +37,7 @@ func (c *console) printLayout(r builder.Report) {
 	c.printField("uuid", r.UUID)
 	c.printField("signature", r.Signature)
 	c.printField("timestamp", r.Timestamp.UTC().Format(time.RFC3339Nano))
-	if len(r.Partitions) == 0 {
+	if len(r.Partitions) == 0 || r.Table == partition.None && r.Partitions[0].Format == "" {
 		return
 	}
 	fmt.Fprintln(c.out)

@@ -25,8 +25,7 @@ const sourceHelp = `A SOURCE is a directory, an archive, a bare volume, a partit
 device, or - for standard input, compressed or not. disk.img@2 and disk.img@root
 pick a partition; a disk with one readable partition needs no @.`
 
-const luxHelp = `LXFS has two layouts. lux itself needs lxfs-v1: its loader and its driver do
-not read lxfs.`
+const luxHelp = `LXFS has two layouts. lux itself needs lxfs-v1, not lxfs.`
 
 func newRoot(c *console) *cobra.Command {
 	cobra.EnableCommandSorting = false

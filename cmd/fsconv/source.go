@@ -63,9 +63,15 @@ func chosenVolumes(source *readers.Source) []*readers.Volume {
 	return source.Volumes
 }
 
-// warnings returns what had to be worked around or assumed to find the volumes.
+// warnings returns what had to be worked around or assumed to find the volumes,
+// less what the table also counts among its problems.
 func warnings(source *readers.Source) []string {
-	return mapped(source.Notes(), func(n tree.Note) string { return strings.TrimPrefix(n.Message, source.Path+": ") })
+	t := source.Table
+	if t == nil {
+		return mapped(source.Notes(), func(n tree.Note) string { return strings.TrimPrefix(n.Message, source.Path+": ") })
+	}
+	problems := t.Problems()
+	return slices.DeleteFunc(slices.Clone(t.Warnings), func(w string) bool { return slices.Contains(problems, w) })
 }
 
 // partitionTitle names a partition in a report.
