@@ -28,8 +28,8 @@ func ParseType(text string) (Type, error) {
 		}
 	}
 	var t Type
-	if guid, err := uuid.Parse(lower); err == nil {
-		t.GUID = guid
+	if uuid.Validate(lower) == nil { // Parse alone takes any two characters for braces
+		t.GUID = uuid.MustParse(lower)
 	} else if b, err := strconv.ParseUint(strings.TrimPrefix(lower, "0x"), 16, 8); err == nil {
 		t.MBR = byte(b)
 	} else if near, ok := suggest.Nearest(lower, TypeAliases()); ok {
