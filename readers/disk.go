@@ -10,8 +10,11 @@ import (
 	"github.com/fsconv/fsconv/partition"
 )
 
-// bootSectorSize is the length of an MBR, and of a volume's boot sector.
-const bootSectorSize = 512
+// The length and the last bytes of an MBR, and of a volume's boot sector.
+const (
+	bootSectorSize = 512
+	bootMark       = "\x55\xaa"
+)
 
 // findVolumes decides whether the image is a disk or a bare volume, and
 // identifies what it holds.
@@ -21,6 +24,9 @@ func (s *Source) findVolumes() error {
 	table, err := partition.Read(s.image.data, s.image.size)
 	switch {
 	case errors.Is(err, partition.ErrNoTable):
+		if bare.Format == "" {
+			s.tryUnmarkedMBR()
+		}
 		return nil
 	case errors.Is(err, fault.ErrDamaged): // a disk all the same, whatever else shows through
 		*bare = Volume{Size: s.image.size, source: s}
@@ -33,11 +39,28 @@ func (s *Source) findVolumes() error {
 	if bare.Format != "" && !s.isDisk(table, volumes, bare) {
 		return nil
 	}
+	s.adopt(table, volumes)
+	return nil
+}
+
+func (s *Source) adopt(table *partition.Table, volumes []*Volume) {
 	s.Table, s.Volumes = table, volumes
 	for _, warning := range table.Warnings {
 		s.note(warning)
 	}
-	return nil
+}
+
+// tryUnmarkedMBR accepts an MBR that lacks its closing mark, as lux's own tool
+// leaves one until boot code is added, if it leads to a known format.
+func (s *Source) tryUnmarkedMBR() {
+	table, err := partition.Read(overlay{s.image.data, bootSectorSize - int64(len(bootMark)), []byte(bootMark)}, s.image.size)
+	if err != nil {
+		return
+	}
+	if table, volumes := s.settleSectorSize(table); recognised(volumes) > 0 {
+		table.Warnings = append(table.Warnings, "the MBR does not end in 55 AA, so Linux and firmware will ignore it")
+		s.adopt(table, volumes)
+	}
 }
 
 // settleSectorSize returns a table's volumes. An MBR does not record its sector
@@ -89,19 +112,26 @@ func (s *Source) isDisk(table *partition.Table, volumes []*Volume, bare *Volume)
 	}
 	// A sound MBR over nothing that we know. Only a volume that is declared in
 	// the same sector can be as recent as it is.
-	name, _ := identify(scan.NewDevice(withoutBootSector{s.image.data}, s.image.size))
-	if name == bare.Format {
+	rest := scan.NewDevice(overlay{s.image.data, 0, make([]byte, bootSectorSize)}, s.image.size)
+	if name, _ := identify(rest); name != "" {
 		return true
 	}
 	s.note("the boot sector also reads as a partition table, but no partition holds a known format; taking it for a bare " + bare.Format + " volume")
 	return false
 }
 
-// withoutBootSector reads zeros in place of the first sector.
-type withoutBootSector struct{ io.ReaderAt }
+// An overlay reads data in place of what lies at start.
+type overlay struct {
+	under io.ReaderAt
+	start int64
+	data  []byte
+}
 
-func (w withoutBootSector) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := w.ReaderAt.ReadAt(p, offset)
-	clear(p[:min(int64(n), max(bootSectorSize-offset, 0))])
+func (o overlay) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := o.under.ReadAt(p, offset)
+	from, to := max(offset, o.start), min(offset+int64(n), o.start+int64(len(o.data)))
+	if from < to {
+		copy(p[from-offset:to-offset], o.data[from-o.start:])
+	}
 	return n, err
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fsconv/fsconv/internal/testkit/imagetest"
 	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/partition"
 	"github.com/fsconv/fsconv/readers"
@@ -140,5 +141,28 @@ func TestDiskIsNoVolume(t *testing.T) {
 		if open(t, save(t, image), none).Table == nil {
 			t.Errorf("%v: a stale superblock hides the table", scheme)
 		}
+	}
+}
+
+func TestMBRWithoutItsMark(t *testing.T) {
+	image := disk(t, partition.MBR, 512, part{"root", volume(t, "text")})
+	clear(image[510:512])
+	notes := wantFile(t, open(t, save(t, image), none), "text")
+	if len(notes) != 1 || !strings.Contains(notes[0].Message, "55 AA") {
+		t.Errorf("notes: %v", notes)
+	}
+	clear(image[units.MiB:])
+	wantRefusal(t, save(t, image), none, "no format that fsconv knows")
+}
+
+func TestDiskFromLuxTool(t *testing.T) {
+	s := open(t, save(t, imagetest.Sample(t, "lxfs-v1-tool")), none)
+	v, err := s.Volume()
+	check(t, err)
+	root, _, err := v.Tree(t.Context())
+	check(t, err)
+	imagetest.MatchSample(t, "lxfs-v1-tool", root)
+	if problems := s.Table.Problems(); len(problems) > 0 || v.Offset != 63*512 {
+		t.Errorf("the volume is at %d; problems: %q", v.Offset, problems)
 	}
 }
