@@ -13,6 +13,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/spool"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -27,6 +28,10 @@ func Plan(t testing.TB, f *plan.Format, root *tree.Node, r plan.Request) (*plan.
 	r.Jobs = cmp.Or(r.Jobs, 2)
 	r.UUID = cmp.Or(r.UUID, uuid.MustParse("11111111-2222-4333-8444-555555555555"))
 	r.PartGUID = cmp.Or(r.PartGUID, uuid.MustParse("bc222222-3333-4444-8555-666666666666"))
+	if r.Spool == nil {
+		r.Spool = &spool.Pool{Dir: t.TempDir()}
+		t.Cleanup(func() { r.Spool.Close() })
+	}
 	if r.Disk == nil {
 		r.Disk = &plan.Disk{
 			GUID:    uuid.MustParse("a3333333-4444-4555-8666-777777777777"),
