@@ -1,0 +1,122 @@
+package inodes
+
+import (
+	"iter"
+
+	"github.com/fsconv/fsconv/internal/bitmap"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+// bitmapPiece is how many bytes of a bitmap are compared at once.
+const bitmapPiece = 256 * units.KiB
+
+type unit string
+
+const (
+	blockUnit unit = "block"
+	inodeUnit unit = "inode"
+)
+
+// A Ledger records which blocks, or which inodes, a walk has found in use.
+type Ledger struct {
+	scan       *scan.Scan
+	unit       unit
+	first, end int64
+	used       bitmap.Set
+}
+
+// NewBlocks returns a ledger in which paths may own the blocks from first up
+// to, but not including, end. The caller has held end against the device's size.
+func NewBlocks(s *scan.Scan, first, end int64) *Ledger {
+	return &Ledger{scan: s, unit: blockUnit, first: first, end: end}
+}
+
+// NewInodes is like [NewBlocks], for inodes.
+func NewInodes(s *scan.Scan, first, end int64) *Ledger {
+	return &Ledger{scan: s, unit: inodeUnit, first: first, end: end}
+}
+
+// Has reports whether n is in use.
+func (l *Ledger) Has(n int64) bool { return l.used.Has(n) }
+
+// Len returns how many are in use, those reserved included.
+func (l *Ledger) Len() int64 { return l.used.Len() }
+
+// Reserve marks what the format itself takes, inside the range or not.
+func (l *Ledger) Reserve(start, count int64) { l.used.ClaimRange(start, count) }
+
+// Claim gives a path count numbers from start on. If any is out of range or
+// has an owner, that is damage, and it reports false. A walk that follows only
+// what it could claim therefore ends.
+func (l *Ledger) Claim(at *scan.Path, start, count int64) bool {
+	if start < l.first || count < 0 || count > l.end-start {
+		l.scan.Damage(at, l.place(start), "%s: out of range, which is %d to %d", l.Name(bitmap.Run{Start: start, Count: count}), l.first, l.end-1)
+		return false
+	}
+	taken, ok := l.used.ClaimRange(start, count)
+	if !ok {
+		l.scan.Damage(at, l.place(taken), "%s %d is used twice", l.unit, taken)
+	}
+	return ok
+}
+
+// Unused yields, ascending, the longest runs in the range that are not in use.
+func (l *Ledger) Unused() iter.Seq[bitmap.Run] { return l.used.Gaps(l.first, l.end-l.first) }
+
+// CheckBitmap compares the ledger with count bits at an offset on a device.
+// Bit 0 stands for the number first, and a set bit means in use. It returns how
+// many bits are set.
+func (l *Ledger) CheckBitmap(device *scan.Device, offset, first, count int64) (set int64) {
+	var open bitmap.Mismatch // may go on in the next piece
+	buffer := make([]byte, min(units.CeilDiv(count, 8), bitmapPiece))
+	for done := int64(0); done < count && l.scan.Err() == nil; done += 8 * bitmapPiece {
+		bits := min(count-done, 8*bitmapPiece)
+		piece := buffer[:units.CeilDiv(bits, 8)]
+		if device.IsHole(offset+done/8, int64(len(piece))) {
+			clear(piece)
+		} else if err := device.Fill(piece, offset+done/8); err != nil {
+			l.scan.Fail(nil, err)
+			break
+		}
+		set += bitmap.Ones(piece, bits)
+		for m := range l.used.Compare(piece, first+done, bits) {
+			if open.End() == m.Start && open.Claimed == m.Claimed {
+				open.Count += m.Count
+			} else {
+				l.Report(open)
+				open = m
+			}
+		}
+	}
+	l.Report(open)
+	return set
+}
+
+// Report tells the scan where the volume's allocation map is wrong. What is in
+// use but marked free is damage, and the reverse is a leftover.
+func (l *Ledger) Report(m bitmap.Mismatch) {
+	switch {
+	case m.Count == 0:
+	case m.Claimed:
+		l.scan.Damage(nil, l.place(m.Start), "%s: in use, but marked free", l.Name(m.Run))
+	default:
+		l.scan.Leftover(nil, l.place(m.Start), "leaked %s: allocated, but part of no path", l.Name(m.Run))
+	}
+}
+
+// Name returns "block 7" or "inodes 7-9".
+func (l *Ledger) Name(r bitmap.Run) string {
+	if r.Count == 1 {
+		return string(l.unit) + " " + r.String()
+	}
+	return string(l.unit) + "s " + r.String()
+}
+
+// place returns the block of a finding about n.
+func (l *Ledger) place(n int64) int64 {
+	if l.unit == blockUnit {
+		return n
+	}
+	return scan.NoBlock
+}
