@@ -19,6 +19,8 @@ var commands = []func(*console) *cobra.Command{
 	newCat,
 	newExtract,
 	newCheck,
+	newDiff,
+	newFormats,
 }
 
 const sourceHelp = `A SOURCE is a directory, an archive, a bare volume, a partitioned disk, a block
@@ -37,7 +39,8 @@ programs, and the same bytes every time.
 
 ` + sourceHelp + "\n\n" + luxHelp + `
 
-Exit status: 0 done, 1 check found damage, 2 anything failed.`,
+Exit status: 0 done, 1 check found damage or diff a difference, 2 anything
+failed.`,
 		Example: `  fsconv build examples/hello/fsconv.yaml -o hello.img
   fsconv convert rootfs.tar.gz -o disk.img --to lxfs-v1 --table mbr
   fsconv inspect disk.img

@@ -1,0 +1,116 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fsconv/fsconv/manifest"
+	"github.com/fsconv/fsconv/tree"
+)
+
+func newDiff(c *console) *cobra.Command {
+	var (
+		d      = comparison{console: c}
+		asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "diff A B",
+		Short: "Compare the files in two sources",
+		Long: `Compare two sources in all that both of their formats hold, and print one line
+for each difference. A directory is read as convert reads it, so it equals an
+image that was made from it. Two whole disks are compared partition by
+partition; their tables and boot code are not.
+
+` + sourceHelp + `
+
+Exit status: 0 no difference, 1 a difference, 2 they could not be compared.`,
+		Example: `  fsconv diff rootfs/ disk.img@root
+  fsconv diff old.img new.img --ignore time,owner
+  fsconv diff --json rootfs.tar.zst root.lxfs`,
+		Args: operands("A", "B"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if args[0] == "-" && args[1] == "-" {
+				return usageError(cmd, "A and B cannot both be standard input")
+			}
+			if err := d.compare(cmd.Context(), args[0], args[1]); err != nil {
+				return err
+			}
+			report := diffReport{
+				A: text(args[0]), B: text(args[1]), Same: len(d.found) == 0,
+				Differences: append([]difference{}, d.found...), Notes: notesJSON(d.notes),
+			}
+			if !asJSON {
+				report.print(c)
+			} else if err := c.printJSON(report); err != nil {
+				return err
+			}
+			if !report.Same {
+				return errFound
+			}
+			return nil
+		},
+	}
+	setOwner := func(text string) (err error) {
+		d.owner, d.keepOwners, err = manifest.ParseOwner(text)
+		return err
+	}
+	flags := cmd.Flags()
+	flags.Var(parsedFlag(d.ignore), "ignore", "pass over these `ASPECTS`: "+listIgnorable()+" (repeatable)")
+	flags.StringArrayVar(&d.exclude, "exclude", nil, "leave out the paths that match `GLOB` (repeatable)")
+	flags.Var(parsedFlag(setOwner), "owner", "take every path of a directory as `UID:GID`'s; keep leaves its own")
+	addJSONFlag(cmd, &asJSON)
+	d.source.add(cmd, c)
+	return cmd
+}
+
+// ignorable lists the aspects that hide no other when they differ.
+var ignorable = []tree.Aspect{tree.DiffMode, tree.DiffOwner, tree.DiffModTime, tree.DiffXattr, tree.DiffHardLinks}
+
+func listIgnorable() string {
+	return strings.Join(mapped(ignorable, func(a tree.Aspect) string { return string(a) }), ", ")
+}
+
+func (d *comparison) ignore(list string) error {
+	for name := range strings.SplitSeq(list, ",") {
+		aspect := tree.Aspect(strings.ToLower(strings.TrimSpace(name)))
+		if !slices.Contains(ignorable, aspect) {
+			return fmt.Errorf("%q is not one of %s", name, listIgnorable())
+		}
+		d.ignored = append(d.ignored, aspect)
+	}
+	return nil
+}
+
+type diffReport struct {
+	A           text         `json:"a"`
+	B           text         `json:"b"`
+	Same        bool         `json:"same"`
+	Differences []difference `json:"differences"`
+	Notes       []noteJSON   `json:"notes"`
+}
+
+type difference struct {
+	Partition int         `json:"partition,omitempty"` // only between whole disks
+	Path      text        `json:"path,omitempty"`      // none for a partition as a whole
+	PathBytes []byte      `json:"path_base64,omitempty"`
+	What      tree.Aspect `json:"what"`
+	A         text        `json:"a"`
+	B         text        `json:"b"`
+}
+
+func (r diffReport) print(c *console) {
+	for _, d := range r.Differences {
+		fmt.Fprint(c.out, when(d.Partition > 0, partitionTitle(d.Partition, "")+": "), when(d.Path != "", escapeName(string(d.Path))+": "))
+		line := fmt.Sprintf("%s: %s -> %s", d.What, d.A, d.B)
+		switch {
+		case d.What == tree.DiffPresence && d.B == tree.Missing:
+			line = fmt.Sprintf("only in %s (%s)", r.A, d.A)
+		case d.What == tree.DiffPresence:
+			line = fmt.Sprintf("only in %s (%s)", r.B, d.B)
+		}
+		fmt.Fprintln(c.out, escape(line, isControl))
+	}
+}
