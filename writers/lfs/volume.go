@@ -1,0 +1,103 @@
+package lfs
+
+import (
+	"context"
+	"iter"
+
+	"github.com/fsconv/fsconv/internal/blockmap"
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/lfs"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A volume is a tree that has been laid out.
+type volume struct {
+	lfs.Superblock
+	shape blockmap.Shape
+	index *plan.Index
+
+	// starts has the first block of each item of the index, and then the first
+	// free one. They count from the data area, which moves with the volume's size.
+	starts []int64
+}
+
+func planVolume(_ context.Context, r *plan.Request) (*plan.Plan, error) {
+	v := &volume{shape: lfs.Shape(blockSize.Or(r.Options, defaultBlockSize)), index: plan.NewIndex(r.Tree)}
+	if inodes, given := inodeCount.Get(r.Options); given && inodes < v.usedInodes() {
+		return nil, fault.NoFit("option %s: %d is too few: this tree needs %d inodes as %s (raise it, or leave it out)",
+			inodeCount.Name, inodes, v.usedInodes(), lfs.Name)
+	}
+	v.allocate()
+
+	size, err := r.ChooseSize(plan.Sizing{
+		Format: lfs.Name,
+		Unit:   v.shape.BlockSize,
+		Most:   lfs.MaxBlocks * v.shape.BlockSize,
+		Fits: func(size int64) (int64, bool) {
+			free := v.freeBlocks(v.geometry(r, size))
+			return free * v.shape.BlockSize, free >= 0
+		},
+	})
+	if err != nil {
+		return nil, err
+	}
+	v.Superblock = v.geometry(r, size)
+	v.UUID = r.UUID
+	v.FreeBlocks = uint64(v.freeBlocks(v.Superblock))
+	v.FreeInodes = v.Inodes - uint64(v.usedInodes())
+
+	p := &plan.Plan{Size: size, Free: int64(v.FreeBlocks) * v.shape.BlockSize, Emit: v.emit}
+	if p.Free > 0 {
+		p.Unused = []tree.Extent{{Offset: v.Offset(v.usedBlocks()), Length: p.Free}}
+	}
+	return p, nil
+}
+
+// allocate gives each node the run of blocks after that of the one before.
+func (v *volume) allocate() {
+	v.starts = make([]int64, len(v.index.Items)+1)
+	for i, item := range v.index.Items {
+		// Files can add up to any size. Stop at one that no volume holds.
+		v.starts[i+1] = min(v.starts[i]+v.shape.Count(v.data(item.Node, v.size(item.Node))).Total(), lfs.MaxBlocks)
+	}
+}
+
+// size returns the bytes of a node's data.
+func (v *volume) size(n *tree.Node) int64 {
+	switch n.Kind {
+	case tree.File:
+		return n.Size
+	case tree.Dir:
+		return v.dirSize(n)
+	case tree.Symlink:
+		return int64(len(n.Target))
+	default:
+		return 0
+	}
+}
+
+// data yields the ranges that need blocks, in a node of this size.
+func (v *volume) data(n *tree.Node, size int64) iter.Seq[tree.Extent] {
+	if n.Kind == tree.File {
+		return n.Data(v.shape.BlockSize)
+	}
+	return blockmap.Dense(size)
+}
+
+// lay returns the blocks of an item of this size.
+func (v *volume) lay(item int, size int64) *blockmap.Layout {
+	return v.shape.Lay(v.data(v.index.Items[item].Node, size), blockmap.From(v.DataStart()+v.starts[item]))
+}
+
+// inodeOf returns the number of an item's inode.
+func inodeOf(item int) int64 { return lfs.RootInode + int64(item) }
+
+func (v *volume) usedInodes() int64 { return inodeOf(len(v.index.Items) - 1) }
+
+func (v *volume) usedBlocks() int64 { return int64(v.Blocks - v.FreeBlocks) }
+
+// freeBlocks returns what the tree leaves of a geometry. That may be negative.
+func (v *volume) freeBlocks(s lfs.Superblock) int64 {
+	return int64(s.Blocks) - s.DataStart() - v.starts[len(v.index.Items)]
+}
