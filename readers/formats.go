@@ -2,6 +2,7 @@ package readers
 
 import (
 	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/readers/lucarnefs"
 	"github.com/fsconv/fsconv/readers/lxfs"
 	"github.com/fsconv/fsconv/readers/tar"
 )
@@ -12,4 +13,5 @@ import (
 var formats = []*scan.Format{
 	&tar.Format,
 	&lxfs.Format,
+	&lucarnefs.Format,
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/suggest"
+	"github.com/fsconv/fsconv/writers/lucarnefs"
 	"github.com/fsconv/fsconv/writers/lxfs"
 	"github.com/fsconv/fsconv/writers/tar"
 )
@@ -19,6 +20,7 @@ type Format = plan.Format
 var formats = []*Format{
 	lxfs.Draft,
 	lxfs.V1,
+	lucarnefs.Format,
 	tar.Format,
 }
 

@@ -1,0 +1,103 @@
+package lucarnefs
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/lucarnefs"
+	"github.com/fsconv/fsconv/internal/scan"
+)
+
+// nextField is the name of the pointer from one link to the next.
+const nextField = "BP_NEXT"
+
+// A ring is one that a walk is to follow.
+type ring struct {
+	at     *scan.Path
+	what   string // such as "the free ring"
+	last   int64
+	blocks blockReader
+}
+
+// follow claims the links of a ring and visits them, from the first on, until
+// visit returns false. It reports whether it came round to the last.
+func (w *walker) follow(r ring, visit func(block int64, b []byte) bool) bool {
+	if w.claimed.Has(r.last) {
+		w.shared(r.at, r.what, r.last)
+		return false
+	}
+	b, ok := w.link(r, r.last)
+	if !ok {
+		return false
+	}
+	from, next := r.last, lucarnefs.Next(b)
+	for count := int64(0); count%windowBlocks != 0 || w.scan.Err() == nil; count++ {
+		block, ok := w.target(r.at, from, nextField, next)
+		switch {
+		case !ok:
+			return false
+		case w.claimed.Claim(block):
+		case w.among(r, count, block):
+			w.scan.Damage(r.at, from, "%s loops back to block %d, and never reaches its last link, block %d", r.what, block, r.last)
+			return false
+		default:
+			w.shared(r.at, r.what, block)
+			return false
+		}
+		if b, ok = w.link(r, block); !ok {
+			return false
+		}
+		from, next = block, lucarnefs.Next(b)
+		if !visit(block, b) {
+			return false
+		}
+		if block == r.last {
+			return true
+		}
+	}
+	return false
+}
+
+// among reports whether a block is one of the first count links of a ring. It
+// reads them again, which spares a sound ring the memory to list them.
+func (w *walker) among(r ring, count, block int64) bool {
+	for link := r.last; count > 0; count-- {
+		b, ok := w.link(r, link)
+		if !ok {
+			break
+		}
+		if link, ok = w.target(r.at, link, nextField, lucarnefs.Next(b)); !ok || link == block {
+			return ok
+		}
+	}
+	return false
+}
+
+func (w *walker) shared(at *scan.Path, what string, block int64) {
+	w.scan.Damage(at, block, "the block is on %s and also on another", what)
+}
+
+func (w *walker) link(r ring, block int64) ([]byte, bool) {
+	b, err := r.blocks.read(block)
+	return b, w.ok(r.at, block, err)
+}
+
+// target returns the block named by a pointer, which is a field of the block holder.
+func (w *walker) target(at *scan.Path, holder int64, field string, p lucarnefs.Pointer) (int64, bool) {
+	block, err := w.resolve(field, p)
+	return block, w.ok(at, holder, err)
+}
+
+// ok reports whether err is nil, and otherwise passes it to the scan.
+func (w *walker) ok(at *scan.Path, block int64, err error) bool {
+	switch {
+	case err == nil:
+		return true
+	case errors.Is(err, fault.ErrDamaged):
+		w.scan.Damage(at, block, "%v", err)
+	default:
+		w.scan.Fail(at, fmt.Errorf("block %d: %w", block, err))
+	}
+	return false
+}
