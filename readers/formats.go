@@ -2,6 +2,7 @@ package readers
 
 import (
 	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/readers/jfs"
 	"github.com/fsconv/fsconv/readers/lucarnefs"
 	"github.com/fsconv/fsconv/readers/lxfs"
 	"github.com/fsconv/fsconv/readers/tar"
@@ -12,6 +13,7 @@ import (
 // its members can put any signature anywhere but in its first block.
 var formats = []*scan.Format{
 	&tar.Format,
+	&jfs.Format,
 	&lxfs.Format,
 	&lucarnefs.Format,
 }

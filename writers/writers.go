@@ -8,6 +8,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/suggest"
+	"github.com/fsconv/fsconv/writers/jfs"
 	"github.com/fsconv/fsconv/writers/lucarnefs"
 	"github.com/fsconv/fsconv/writers/lxfs"
 	"github.com/fsconv/fsconv/writers/tar"
@@ -21,6 +22,7 @@ var formats = []*Format{
 	lxfs.Draft,
 	lxfs.V1,
 	lucarnefs.Format,
+	jfs.Format,
 	tar.Format,
 }
 

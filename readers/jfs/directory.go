@@ -1,0 +1,73 @@
+package jfs
+
+import (
+	"iter"
+	"unicode/utf8"
+
+	"github.com/fsconv/fsconv/internal/blockmap"
+	"github.com/fsconv/fsconv/internal/inodes"
+	"github.com/fsconv/fsconv/internal/ondisk/jfs"
+	"github.com/fsconv/fsconv/internal/scan"
+)
+
+// entries yields what is in a directory's blocks.
+func (w *walker) entries(at *scan.Path, runs []blockmap.Run) iter.Seq[inodes.Entry] {
+	return func(yield func(inodes.Entry) bool) {
+		for _, r := range runs {
+			for block := r.Block; block < r.Block+r.Count && w.scan.Err() == nil; block++ {
+				for e := range w.blockEntries(at, block) {
+					if w.scan.Checking {
+						w.checkEntry(at, block, e)
+					}
+					kind, known := e.Type.Kind()
+					if !yield(inodes.Entry{Name: e.Name, Inode: int64(e.Inode), Block: block, Kind: kind, HasKind: known}) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+// blockEntries yields what is in one block, up to the first damage.
+func (w *walker) blockEntries(at *scan.Path, block int64) iter.Seq[jfs.Entry] {
+	return func(yield func(jfs.Entry) bool) {
+		b, ok := w.view(at, w.BlockOffset(block), jfs.BlockSize)
+		if !ok {
+			return
+		}
+		end := jfs.DecodeDirEnd(b)
+		if end < jfs.DirHeaderSize {
+			w.scan.Damage(at, block, "the count of unused bytes is %d, more than %d", jfs.BlockSize-end, jfs.BlockSize-jfs.DirHeaderSize)
+		}
+		for offset := jfs.DirHeaderSize; offset < end; {
+			e, ok := jfs.DecodeEntry(b[offset:end])
+			switch {
+			case !ok:
+				w.scan.Damage(at, block, "the entry at byte %d runs past the %d bytes in use", offset, end)
+			case e.Name == "": // as in a block of zeros, which is best reported once
+				w.scan.Damage(at, block, "the entry at byte %d has an empty name", offset)
+			case yield(e):
+				offset += e.Size()
+				continue
+			}
+			return
+		}
+	}
+}
+
+// checkEntry verifies what the shared walk does not of an entry.
+func (w *walker) checkEntry(dir *scan.Path, block int64, e jfs.Entry) {
+	if e.Name == "." || e.Name == ".." {
+		if e.Type != jfs.TypeDir {
+			w.scan.Damage(dir, block, "the entry %q is marked %s, not directory", e.Name, e.Type)
+		}
+		return
+	}
+	if _, known := e.Type.Kind(); !known {
+		w.scan.Damage(dir.Join(e.Name), block, "the entry's type is %d, not 1 or 2", e.Type)
+	}
+	if !utf8.ValidString(e.Name) {
+		w.scan.Damage(dir.Join(e.Name), block, "the name is not UTF-8")
+	}
+}

@@ -1,0 +1,17 @@
+// Package jfs reads and checks volumes of JFS, which is no relation of IBM's.
+//
+//	+--------+-------------+-----------------+
+//	| header | inode table | blocks of 4 KiB |
+//	+--------+-------------+-----------------+
+//
+// One walk from the root claims the inodes and blocks of every path. A check
+// then follows both free lists, which must hold exactly the rest.
+package jfs
+
+import (
+	"github.com/fsconv/fsconv/internal/ondisk/jfs"
+	"github.com/fsconv/fsconv/internal/scan"
+)
+
+// Format reads JFS.
+var Format = scan.Format{Names: []string{jfs.Name}, Probe: probe, Open: open}
