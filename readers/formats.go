@@ -3,6 +3,7 @@ package readers
 import (
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/readers/jfs"
+	"github.com/fsconv/fsconv/readers/lfs"
 	"github.com/fsconv/fsconv/readers/lucarnefs"
 	"github.com/fsconv/fsconv/readers/lxfs"
 	"github.com/fsconv/fsconv/readers/tar"
@@ -16,4 +17,5 @@ var formats = []*scan.Format{
 	&jfs.Format,
 	&lxfs.Format,
 	&lucarnefs.Format,
+	&lfs.Format, // its superblock can lie where the others keep file data
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/suggest"
 	"github.com/fsconv/fsconv/writers/jfs"
+	"github.com/fsconv/fsconv/writers/lfs"
 	"github.com/fsconv/fsconv/writers/lucarnefs"
 	"github.com/fsconv/fsconv/writers/lxfs"
 	"github.com/fsconv/fsconv/writers/tar"
@@ -21,6 +22,7 @@ type Format = plan.Format
 var formats = []*Format{
 	lxfs.Draft,
 	lxfs.V1,
+	lfs.Format,
 	lucarnefs.Format,
 	jfs.Format,
 	tar.Format,

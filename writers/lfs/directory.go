@@ -6,9 +6,6 @@ import (
 	"github.com/fsconv/fsconv/tree"
 )
 
-// dirLinks is the link count of a directory with no subdirectories.
-const dirLinks = 2
-
 // A packer places a directory's entries so that none crosses a block.
 type packer struct{ blockSize, end int64 }
 

@@ -53,7 +53,7 @@ func (v *volume) inode(i int) lfs.Inode {
 	layout.Roots(inode.Pointers[:])
 	switch {
 	case item.Kind == tree.Dir:
-		inode.Links = uint16(dirLinks + item.Subdirs)
+		inode.Links = uint16(lfs.DirLinks + item.Subdirs)
 	case item.Kind.IsDevice():
 		inode.Pointers[0] = unixmode.EncodeDevice32(item.Device)
 	}
@@ -63,10 +63,10 @@ func (v *volume) inode(i int) lfs.Inode {
 func (v *volume) emitData(sink plan.Sink, i int) {
 	n := v.index.Items[i].Node
 	size, content := v.size(n), n.Content
-	switch {
-	case n.Kind == tree.Dir:
+	switch n.Kind {
+	case tree.Dir:
 		content = tree.Bytes(v.encodeDir(i, size))
-	case n.Kind == tree.Symlink:
+	case tree.Symlink:
 		content = strings.NewReader(n.Target)
 	}
 	v.lay(i, size).Emit(sink, v.Offset, content)

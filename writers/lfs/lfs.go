@@ -37,6 +37,6 @@ func limits(s plan.Settings) (tree.Limits, error) {
 		MaxFileSize: lfs.Shape(blockSize.Or(s.Options, defaultBlockSize)).MaxSize(),
 		MaxDevice:   unixmode.MaxDevice32,
 		MaxLinks:    lfs.MaxLinks,
-		MaxSubdirs:  lfs.MaxLinks - dirLinks,
+		MaxSubdirs:  lfs.MaxLinks - lfs.DirLinks,
 	}, nil
 }

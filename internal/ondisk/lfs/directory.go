@@ -30,6 +30,12 @@ type FileType uint8
 // TypeOf returns the type of the entries that name a node of this kind.
 func TypeOf(kind tree.Kind) FileType { return FileType(unixmode.Encode(kind, 0) >> 12) }
 
+// Kind is the inverse of [TypeOf]. It reports false for a type that names no kind.
+func (t FileType) Kind() (tree.Kind, bool) {
+	kind, _, known := unixmode.Decode(uint32(t) << 12)
+	return kind, known && TypeOf(kind) == t
+}
+
 // EntryLength returns the least length of an entry with this name.
 func EntryLength(name string) int { return units.RoundUp(EntrySize+len(name)+1, entryAlign) }
 

@@ -6,6 +6,7 @@ import "math"
 const (
 	InodeSize = 256
 	MaxLinks  = math.MaxUint16
+	DirLinks  = 2 // of a directory with no subdirectories
 
 	ReservedInode = 1 // marked used, and all zero
 	RootInode     = 2
