@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"text/tabwriter"
@@ -56,6 +57,11 @@ func (c *console) printError(err error) {
 		return
 	}
 	fmt.Fprintln(c.stderr, "fsconv:", escapeMessage(err.Error()))
+}
+
+// audible returns the notes to print. Not even --quiet hides a loss.
+func audible(notes []tree.Note, quiet bool) []tree.Note {
+	return slices.DeleteFunc(slices.Clone(notes), func(n tree.Note) bool { return quiet && !n.Loss })
 }
 
 // printNotes prints each note after a prefix that says what it is about.

@@ -37,9 +37,8 @@ not be restored, such as owners and devices when you are not root.
 				if err != nil {
 					return err
 				}
-				if notes = append(notes, losses...); !quiet {
-					c.printNotes("", notes)
-				}
+				notes = append(notes, losses...)
+				c.printNotes("", audible(notes, quiet))
 				if asJSON {
 					return c.printJSON(extractJSON{text(args[1]), notesJSON(notes)})
 				}

@@ -75,5 +75,5 @@ func addJobsFlag(cmd *cobra.Command, jobs *int) {
 }
 
 func addQuietFlag(cmd *cobra.Command, quiet *bool) {
-	cmd.Flags().BoolVarP(quiet, "quiet", "q", false, "print no progress, notes or summary")
+	cmd.Flags().BoolVarP(quiet, "quiet", "q", false, "print only losses and errors")
 }

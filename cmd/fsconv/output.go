@@ -74,9 +74,7 @@ func (f *outputFlags) produce(cmd *cobra.Command, c *console, plan func(builder.
 			return err
 		}
 	}
-	if !f.quiet || f.dryRun {
-		c.printBuildNotes(report)
-	}
+	c.printBuildNotes(report, f.quiet && !f.dryRun)
 	switch {
 	case f.asJSON:
 		return c.printJSON(newBuildJSON(report, f.dryRun))

@@ -23,10 +23,10 @@ func summary(r builder.Report) string {
 	return fmt.Sprintf("%s: %s, %s", escapeMessage(cmp.Or(r.Output, "image")), units.Human(r.Size), contents)
 }
 
-func (c *console) printBuildNotes(r builder.Report) {
-	c.printNotes("", r.Notes)
+func (c *console) printBuildNotes(r builder.Report, quiet bool) {
+	c.printNotes("", audible(r.Notes, quiet))
 	for _, p := range r.Partitions {
-		c.printNotes(when(len(r.Partitions) > 1, partitionTitle(p.Number, p.Name)+": "), p.Notes)
+		c.printNotes(when(len(r.Partitions) > 1, partitionTitle(p.Number, p.Name)+": "), audible(p.Notes, quiet))
 	}
 }
 
