@@ -86,7 +86,8 @@ func File(path string) (*tree.Node, error) {
 	}
 	n := newNode(info)
 	n.UID, n.GID = 0, 0
-	if n.Content, err = hostfs.FileContent(path, info); err != nil {
+	content, err := hostfs.FileContent(path, info)
+	if n.Content, err = probe(info, content, err); err != nil {
 		return nil, err
 	}
 	return n, nil

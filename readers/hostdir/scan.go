@@ -49,6 +49,7 @@ func (s *scanner) node(d *hostfs.Dir, name, parent string, depth int) (*tree.Nod
 	switch n.Kind {
 	case tree.File:
 		n.Content, err = d.Content(name, info)
+		n.Content, err = probe(info, n.Content, err)
 	case tree.Symlink:
 		if n.Target, err = d.Readlink(name); err == nil {
 			err = at(d, name, s.Bounds.CheckName(int64(len(n.Target))))
