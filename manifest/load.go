@@ -39,7 +39,12 @@ func Load(path string, o Options) (*Manifest, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the manifest: %w", err)
 	}
-	return Parse(data, path, filepath.Dir(path), o)
+	dir, _ := filepath.Split(path)
+	m, err := Parse(data, path, dir, o)
+	if err == nil {
+		m.Path = path
+	}
+	return m, err
 }
 
 // Parse reads a manifest that messages call name, and whose relative paths

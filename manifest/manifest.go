@@ -12,6 +12,7 @@ import (
 // A Manifest describes one image. The zero value of every field is its default.
 // Host paths are ready to open: Load has joined them to the manifest's folder.
 type Manifest struct {
+	Path       string // of the file that Load read
 	Output     string
 	Table      partition.Scheme
 	Size       int64

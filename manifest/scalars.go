@@ -39,6 +39,7 @@ var (
 )
 
 const (
+	separator         = string(filepath.Separator)
 	standardStream    = "-"
 	defaultSectorSize = 512
 )
@@ -49,10 +50,18 @@ func (d *decoder) hostPath(text string) string {
 		return text
 	}
 	joined := filepath.Join(d.dir, text)
+	if d.dir != "" && (climbs(d.dir) || climbs(text)) {
+		// Join undoes ".." by the letter, which is wrong after a symlink.
+		joined = strings.TrimSuffix(filepath.FromSlash(d.dir), separator) + separator + text
+	}
 	if joined == standardStream {
-		return "." + string(filepath.Separator) + joined
+		return "." + separator + joined
 	}
 	return joined
+}
+
+func climbs(path string) bool {
+	return slices.Contains(strings.Split(filepath.ToSlash(path), "/"), "..")
 }
 
 // parseInnerPath reads a path inside a source or a volume.
