@@ -93,10 +93,13 @@ func prepare(o Options, plan func(*Build) error) (*Build, error) {
 
 func (b *Build) plan(ctx context.Context, m *manifest.Manifest) error {
 	b.manifest = m
-	for _, p := range m.Partitions {
-		b.volumes = append(b.volumes, &volume{Partition: p})
+	for i, p := range m.Partitions {
+		b.volumes = append(b.volumes, &volume{Partition: p, number: i + 1})
 	}
 	if err := b.eachVolume(ctx, b.assemble); err != nil {
+		return err
+	}
+	if err := b.protectInputs(); err != nil {
 		return err
 	}
 	b.settleTime()

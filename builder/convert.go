@@ -52,6 +52,9 @@ func PlanConversion(ctx context.Context, c Conversion, o Options) (*Build, error
 		if format == nil {
 			return b.planCopy(ctx, c)
 		}
+		if format.Archive && c.Free != nil {
+			return fmt.Errorf("%s has no free space (leave --free out)", format.Name)
+		}
 		m := c.manifest(format)
 		for i, name := range c.Sources {
 			if err := b.carryOver(ctx, name, i == 0, format, &m.Partitions[0]); err != nil {

@@ -54,6 +54,15 @@ func (s seed) id(role string) uuid.UUID {
 	return id
 }
 
+// role tells one of a volume's ids from all others. It goes by the name if there
+// is one, so that a pinned seed keeps its ids when partitions are reordered.
+func (v *volume) role(of string) string {
+	if v.Name == "" {
+		return fmt.Sprintf("%s %d", of, v.number)
+	}
+	return of + "/" + v.Name
+}
+
 // identify gives the disk and its volumes the ids that the manifest leaves open,
 // and returns the disk's description, which still lacks the sizes.
 func (b *Build) identify() (partition.Spec, error) {
@@ -72,10 +81,10 @@ func (b *Build) identify() (partition.Spec, error) {
 	}
 	disk := &plan.Disk{GUID: spec.GUID}
 	for _, v := range b.volumes {
-		guid := cmp.Or(v.PartUUID, seed.id("partition/"+v.Name))
+		guid := cmp.Or(v.PartUUID, seed.id(v.role("partition")))
 		spec.Partitions = append(spec.Partitions, v.placement(guid))
 		if r := &v.request; v.format != nil {
-			r.UUID = cmp.Or(r.UUID, seed.id("volume/"+v.Name))
+			r.UUID = cmp.Or(r.UUID, seed.id(v.role("volume")))
 			r.Time, r.PartGUID, r.Disk = b.time, guid, disk
 			disk.Volumes = append(disk.Volumes, plan.Neighbour{Format: v.format, Request: r})
 		}
@@ -100,7 +109,7 @@ func (b *Build) seed() (seed, error) {
 // defaultSeed hashes the manifest, less its host paths, and the trees' listings.
 func (b *Build) defaultSeed() (seed, error) {
 	m := *b.manifest
-	m.Output, m.BootCode, m.Partitions = "", "", nil
+	m.Path, m.Output, m.BootCode, m.Partitions = "", "", "", nil
 	for _, v := range b.volumes {
 		m.Partitions = append(m.Partitions, v.portable())
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/readers"
+	"github.com/fsconv/fsconv/writers"
 )
 
 // takeImage gives a volume the bytes of a file, or of a partition of a disk.
@@ -21,6 +22,9 @@ func (b *Build) takeImage(ctx context.Context, v *volume) error {
 		return fmt.Errorf("image %s is a directory (give a format, and list it under sources)", v.Image)
 	}
 	if v.imageInfo = describe(source); source.Picked == nil {
+		if format, err := writers.Lookup(v.imageInfo.Format); err == nil {
+			v.imageType = format.Type
+		}
 		return nil
 	}
 	v.imageType = source.Picked.Partition.Type

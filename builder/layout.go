@@ -45,15 +45,29 @@ func (b *Build) layOut(ctx context.Context, spec partition.Spec) (err error) {
 		}
 	}
 	if err != nil {
-		return err
+		return cmp.Or(b.checkRoomToFill(ctx, spec), err)
 	}
 	for i, v := range b.volumes {
 		if size := b.table.Partitions[i].Size; v.grows() && (v.plan == nil || v.plan.Size != size) {
 			v.request.Size, v.request.Granule = size, 0
 			if err := v.makePlan(ctx); err != nil {
-				return b.blame(v, fmt.Errorf("in the space that the disk has left: %w", err))
+				return cmp.Or(b.checkRoomToFill(ctx, spec), b.blame(v, fmt.Errorf("in the space that the disk has left: %w", err)))
 			}
 			return b.place(spec) // The plan may have chosen the type.
+		}
+	}
+	return nil
+}
+
+// checkRoomToFill explains a layout that has failed. It places the volume that
+// fills the disk at its smallest, so that the error gives a disk size that would do.
+func (b *Build) checkRoomToFill(ctx context.Context, spec partition.Spec) error {
+	for _, v := range b.volumes {
+		if !v.grows() {
+			continue
+		}
+		if v.request.Size, v.request.Free = 0, (plan.Free{}); v.makePlan(ctx) == nil {
+			return b.place(spec)
 		}
 	}
 	return nil

@@ -3,8 +3,11 @@ package builder
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
+	"strings"
 	"sync/atomic"
 
 	"github.com/fsconv/fsconv/internal/compress"
@@ -22,12 +25,18 @@ type output struct {
 	inner       string // the name without the extension of the compression
 }
 
+// unwrittenContainers are extensions that would lie about what the file holds.
+var unwrittenContainers = []string{".7z", ".qcow2", ".vdi", ".vhd", ".vhdx", ".vmdk", ".zip"}
+
 func findOutput(name string) (out output, err error) {
 	out.name = name
 	if name == "" || name == stdoutName {
 		return out, nil
 	}
 	out.compression, out.inner = compress.ByExtension(name)
+	if extension := strings.ToLower(filepath.Ext(out.inner)); slices.Contains(unwrittenContainers, extension) {
+		return out, fmt.Errorf("output %s: fsconv does not write %s files (write an .img or a .tar, and convert that)", name, extension)
+	}
 	out.path, err = outfile.Resolve(name)
 	return out, err
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/partition"
 	"github.com/fsconv/fsconv/readers"
+	"github.com/fsconv/fsconv/readers/hostdir"
 	"github.com/fsconv/fsconv/tree"
 	"github.com/fsconv/fsconv/writers"
 )
@@ -17,6 +18,7 @@ import (
 // It has a format, an image, or neither.
 type volume struct {
 	manifest.Partition
+	number int // in the manifest, from 1
 
 	format    *plan.Format
 	request   plan.Request
@@ -25,7 +27,7 @@ type volume struct {
 
 	image     *tree.Node
 	imageInfo readers.Info
-	imageType partition.Type // of the partition that the image was picked from
+	imageType partition.Type // of the partition that it was picked from, or of its format
 
 	partUUID string // as blkid prints it
 	plan     *plan.Plan
@@ -34,10 +36,13 @@ type volume struct {
 
 // blame names the partition that an error is about. A conversion has none.
 func (b *Build) blame(v *volume, err error) error {
-	if v.Name == "" {
-		return err
+	switch {
+	case v.Name != "":
+		return fmt.Errorf("partition %q: %w", v.Name, err)
+	case len(b.volumes) > 1:
+		return fmt.Errorf("partition %d: %w", v.number, err)
 	}
-	return fmt.Errorf("partition %q: %w", v.Name, err)
+	return err
 }
 
 // assemble gives a volume its tree, less the text of templates, or its image.
@@ -90,7 +95,10 @@ func (b *Build) fit(_ context.Context, v *volume) error {
 			return err
 		}
 	}
-	return v.note(tree.Fit(v.request.Tree, limits, options))
+	if err := v.note(tree.Fit(v.request.Tree, limits, options)); err != nil {
+		return err
+	}
+	return hostdir.CheckReadable(v.request.Tree)
 }
 
 // note keeps the notes of a step, and passes its error on.

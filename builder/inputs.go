@@ -1,0 +1,45 @@
+package builder
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/fsconv/fsconv/manifest"
+)
+
+// protectInputs refuses an output that would destroy the manifest, or a file that
+// it names. Sources are apart: converting one in place loses nothing.
+func (b *Build) protectInputs() error {
+	out, err := os.Stat(b.output.path)
+	if err != nil {
+		return nil //nolint:nilerr // Nothing is replaced.
+	}
+	inputs := []string{b.manifest.Path, b.manifest.BootCode}
+	for _, v := range b.volumes {
+		inputs = append(inputs, v.hostFiles()...)
+	}
+	for _, path := range inputs {
+		if in, err := os.Stat(path); err == nil && os.SameFile(in, out) {
+			return fmt.Errorf("the output would replace %s, which the build reads (choose another output)", path)
+		}
+	}
+	return nil
+}
+
+// hostFiles lists the files that a volume's options and its files name.
+func (v *volume) hostFiles() (paths []string) {
+	if v.format == nil {
+		return nil
+	}
+	for _, option := range v.format.Options {
+		if about := option.Describe(); about.IsPath && v.Options[about.Name] != "" {
+			paths = append(paths, v.Options[about.Name])
+		}
+	}
+	for _, f := range v.Files {
+		if f.Action == manifest.Copy {
+			paths = append(paths, f.Text)
+		}
+	}
+	return paths
+}
