@@ -1,6 +1,14 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/fsconv/fsconv/builder"
@@ -38,7 +46,8 @@ The image appears whole or not at all. The smallest manifest is like this:
 				if err != nil {
 					return nil, err
 				}
-				return builder.Plan(cmd.Context(), m, o)
+				build, err := builder.Plan(cmd.Context(), m, o)
+				return build, explainRelative(err, filepath.Dir(m.Path), load.Vars)
 			})
 		},
 	}
@@ -47,4 +56,26 @@ The image appears whole or not at all. The smallest manifest is like this:
 	cmd.Flags().Var(into(&load.MaxSize, parseSize), "max-manifest",
 		"refuse a manifest larger than `SIZE` (default "+units.Exact(manifest.DefaultMaxSize)+")")
 	return cmd
+}
+
+// explainRelative adds the likely cause to an error about a missing file: a
+// variable that was set to a path from the working directory, not from dir.
+func explainRelative(err error, dir string, vars map[string]string) error {
+	if !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	for _, name := range slices.Sorted(maps.Keys(vars)) {
+		value := vars[name]
+		meant, missing := os.Stat(value)
+		if missing != nil || filepath.IsAbs(value) {
+			continue
+		}
+		if taken, _ := os.Stat(filepath.Join(dir, value)); os.SameFile(meant, taken) {
+			continue
+		}
+		if absolute, failed := filepath.Abs(value); failed == nil {
+			return fmt.Errorf("%w (a relative path starts at the manifest's folder, %s; try --set %s=%s)", err, dir, name, absolute)
+		}
+	}
+	return err
 }
