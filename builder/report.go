@@ -32,7 +32,7 @@ type PartitionReport struct {
 	Format   string      `json:"format,omitempty"`
 	Offset   int64       `json:"offset"`
 	Size     int64       `json:"size"`
-	Free     int64       `json:"free"`
+	Free     int64       `json:"free"` // -1 if only reading all of a copied image would tell
 	PartUUID string      `json:"partuuid,omitempty"`
 	UUID     string      `json:"uuid,omitempty"`
 	Label    string      `json:"label,omitempty"`

@@ -50,10 +50,10 @@ func barMap(size int64, volumes []volumeReport, width int) string {
 
 // cells draws the use of a partition in n cells.
 func (v volumeReport) cells(n int) string {
-	if v.Volume == nil {
+	if v.Volume == nil || v.Volume.Used == unknownAmount {
 		return strings.Repeat(cellUnknown, n)
 	}
-	used := max(1, share(n, v.Volume.Used, v.Size))
+	used := max(1, share(n, int64(v.Volume.Used), v.Size))
 	return strings.Repeat(cellUsed, used) + strings.Repeat(cellFree, n-used)
 }
 

@@ -79,13 +79,28 @@ type volumeReport struct {
 type insides struct {
 	Archive    bool     `json:"archive"`
 	Size       int64    `json:"size"`
-	Used       int64    `json:"used"`
-	Free       int64    `json:"free"`
+	Used       amount   `json:"used,omitzero"`
+	Free       amount   `json:"free,omitzero"`
 	BlockSize  int64    `json:"block_size,omitempty"`
 	Inodes     int64    `json:"inodes,omitempty"`
 	FreeInodes *int64   `json:"free_inodes,omitempty"`
 	BootCode   bool     `json:"boot_code"`
 	Details    []detail `json:"details"`
+}
+
+// An amount is a number of bytes that a volume may be unable to tell.
+type amount int64
+
+const unknownAmount amount = -1
+
+// IsZero keeps an unknown amount out of JSON, and 0 in it.
+func (a amount) IsZero() bool { return a == unknownAmount }
+
+func (a amount) String() string {
+	if a == unknownAmount {
+		return "unknown"
+	}
+	return longSize(int64(a))
 }
 
 type detail struct {
@@ -145,9 +160,12 @@ func inspectVolume(t *partition.Table, volume *readers.Volume) (volumeReport, er
 	}
 	v.Label, v.UUID = text(info.Label), info.UUID
 	v.Volume = &insides{
-		Archive: info.Archive, Size: info.Size, Used: info.Size - info.Free, Free: info.Free,
+		Archive: info.Archive, Size: info.Size, Used: unknownAmount, Free: unknownAmount,
 		BlockSize: info.BlockSize, Inodes: info.Inodes, BootCode: info.BootCode,
 		Details: mapped(info.Details, func(d readers.Detail) detail { return detail{d.Name, text(d.Value)} }),
+	}
+	if info.Free >= 0 {
+		v.Volume.Used, v.Volume.Free = amount(info.Size-info.Free), amount(info.Free)
 	}
 	if info.Inodes > 0 {
 		v.Volume.FreeInodes = &info.FreeInodes

@@ -68,8 +68,8 @@ func (v volumeReport) print(c *console) {
 	}
 	if !in.Archive {
 		c.printField("volume size", when(in.Size != v.Size, longSize(in.Size)))
-		c.printField("used", longSize(in.Used))
-		c.printField("free", longSize(in.Free))
+		c.printField("used", in.Used.String())
+		c.printField("free", in.Free.String())
 	}
 	c.printField("block size", when(in.BlockSize > 0, strconv.FormatInt(in.BlockSize, 10)))
 	if in.FreeInodes != nil {
