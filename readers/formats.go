@@ -6,6 +6,7 @@ import (
 	"github.com/fsconv/fsconv/readers/lfs"
 	"github.com/fsconv/fsconv/readers/lucarnefs"
 	"github.com/fsconv/fsconv/readers/lxfs"
+	"github.com/fsconv/fsconv/readers/simplefs"
 	"github.com/fsconv/fsconv/readers/tar"
 )
 
@@ -17,5 +18,6 @@ var formats = []*scan.Format{
 	&jfs.Format,
 	&lxfs.Format,
 	&lucarnefs.Format,
+	&simplefs.Format,
 	&lfs.Format, // its superblock can lie where the others keep file data
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/fsconv/fsconv/writers/lfs"
 	"github.com/fsconv/fsconv/writers/lucarnefs"
 	"github.com/fsconv/fsconv/writers/lxfs"
+	"github.com/fsconv/fsconv/writers/simplefs"
 	"github.com/fsconv/fsconv/writers/tar"
 )
 
@@ -22,6 +23,8 @@ type Format = plan.Format
 var formats = []*Format{
 	lxfs.Draft,
 	lxfs.V1,
+	simplefs.SimpleFS,
+	simplefs.XV6,
 	lfs.Format,
 	lucarnefs.Format,
 	jfs.Format,

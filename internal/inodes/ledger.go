@@ -5,11 +5,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/scan"
-	"github.com/fsconv/fsconv/internal/units"
 )
-
-// bitmapPiece is how many bytes of a bitmap are compared at once.
-const bitmapPiece = 256 * units.KiB
 
 type unit string
 
@@ -63,35 +59,6 @@ func (l *Ledger) Claim(at *scan.Path, start, count int64) bool {
 
 // Unused yields, ascending, the longest runs in the range that are not in use.
 func (l *Ledger) Unused() iter.Seq[bitmap.Run] { return l.used.Gaps(l.first, l.end-l.first) }
-
-// CheckBitmap compares the ledger with count bits at an offset on a device.
-// Bit 0 stands for the number first, and a set bit means in use. It returns how
-// many bits are set.
-func (l *Ledger) CheckBitmap(device *scan.Device, offset, first, count int64) (set int64) {
-	var open bitmap.Mismatch // may go on in the next piece
-	buffer := make([]byte, min(units.CeilDiv(count, 8), bitmapPiece))
-	for done := int64(0); done < count && l.scan.Err() == nil; done += 8 * bitmapPiece {
-		bits := min(count-done, 8*bitmapPiece)
-		piece := buffer[:units.CeilDiv(bits, 8)]
-		if device.IsHole(offset+done/8, int64(len(piece))) {
-			clear(piece)
-		} else if err := device.Fill(piece, offset+done/8); err != nil {
-			l.scan.Fail(nil, err)
-			break
-		}
-		set += bitmap.Ones(piece, bits)
-		for m := range l.used.Compare(piece, first+done, bits) {
-			if open.End() == m.Start && open.Claimed == m.Claimed {
-				open.Count += m.Count
-			} else {
-				l.Report(open)
-				open = m
-			}
-		}
-	}
-	l.Report(open)
-	return set
-}
 
 // Report tells the scan where the volume's allocation map is wrong. What is in
 // use but marked free is damage, and the reverse is a leftover.

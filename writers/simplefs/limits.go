@@ -1,0 +1,28 @@
+package simplefs
+
+import (
+	"math"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/simplefs"
+	"github.com/fsconv/fsconv/tree"
+)
+
+func limits(variant *simplefs.Variant) tree.Limits {
+	maxSize := variant.Shape().MaxSize()
+	return tree.Limits{
+		Format:      variant.Name,
+		Traits:      simplefs.Traits,
+		MaxName:     simplefs.MaxName,
+		MaxFileSize: maxSize,
+		MaxDevice:   tree.Device{Major: math.MaxUint16, Minor: math.MaxUint16},
+		MaxLinks:    math.MaxUint16,
+		CheckNode: func(n *tree.Node) error {
+			if n.Kind != tree.Dir || dataSize(n) <= maxSize {
+				return nil
+			}
+			return fault.Unsupported("directory has %d entries; %s allows %d (move some into subdirectories)",
+				len(n.Entries()), variant.Name, maxSize/simplefs.EntrySize-dotEntries)
+		},
+	}
+}

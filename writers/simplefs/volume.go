@@ -1,0 +1,74 @@
+package simplefs
+
+import (
+	"github.com/fsconv/fsconv/internal/blockmap"
+	"github.com/fsconv/fsconv/internal/ondisk/simplefs"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A volume is a tree that has been laid out.
+type volume struct {
+	simplefs.Superblock
+	index *plan.Index
+
+	// starts has the first block of each item of the index, and then the first
+	// free one. They count from DataStart, which moves with the volume's size.
+	starts []int64
+}
+
+func planVolume(variant *simplefs.Variant, r *plan.Request) (*plan.Plan, error) {
+	v := &volume{Superblock: simplefs.Superblock{Variant: variant}, index: plan.NewIndex(r.Tree)}
+	v.allocate()
+	inodes, err := v.chooseInodes(r)
+	if err != nil {
+		return nil, err
+	}
+	fits := func(size int64) (free int64, ok bool) {
+		blocks := v.NewSuperblock(size/v.BlockSize, inodes).DataBlocks - v.usedBlocks()
+		return v.Offset(blocks), blocks >= 0
+	}
+	size, err := r.ChooseSize(plan.Sizing{
+		Format: v.Name,
+		Unit:   v.BlockSize,
+		Least:  v.Offset(v.DefaultBlocks),
+		Most:   v.Offset(simplefs.MaxBlocks),
+		Fits:   fits,
+	})
+	if err != nil {
+		return nil, err
+	}
+	v.Superblock = v.NewSuperblock(size/v.BlockSize, inodes)
+
+	free, _ := fits(size)
+	p := &plan.Plan{Size: size, Free: free, Emit: v.emit}
+	if free > 0 {
+		p.Unused = []tree.Extent{{Offset: v.Offset(v.firstFree()), Length: free}}
+	}
+	return p, nil
+}
+
+// allocate gives each node the run of blocks after that of the one before.
+func (v *volume) allocate() {
+	v.starts = make([]int64, len(v.index.Items)+1)
+	for i, item := range v.index.Items {
+		v.starts[i+1] = v.starts[i] + v.Shape().Count(blockmap.Dense(dataSize(item.Node))).Total()
+	}
+}
+
+// usedBlocks returns how much of the data area the tree takes.
+func (v *volume) usedBlocks() int64 { return v.starts[len(v.index.Items)] }
+
+func (v *volume) firstFree() int64 { return v.DataStart() + v.usedBlocks() }
+
+// dataSize returns the size in a node's inode.
+func dataSize(n *tree.Node) int64 {
+	switch n.Kind {
+	case tree.Dir:
+		return int64(dotEntries+len(n.Entries())) * simplefs.EntrySize
+	case tree.File:
+		return n.Size
+	default:
+		return 0
+	}
+}
