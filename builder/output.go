@@ -113,7 +113,10 @@ func (b *Build) copierOptions() copier.Options {
 		var done atomic.Int64
 		var total int64
 		for _, v := range b.volumes {
-			total += v.plan.Size - v.plan.Free
+			total += v.plan.Size
+			for _, unused := range v.plan.Unused {
+				total -= unused.Length
+			}
 		}
 		o.Progress = func(bytes int64) { b.options.Progress(min(done.Add(bytes), total), total) }
 	}

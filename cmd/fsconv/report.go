@@ -47,7 +47,7 @@ func (c *console) printLayout(r builder.Report) {
 		return []string{
 			when(inTable, strconv.Itoa(p.Number)), p.Name, when(inTable, p.Type), when(p.Bootable, "yes"),
 			when(inTable, units.Exact(p.Offset)), units.Exact(p.Size), p.Format,
-			when(formatted, units.Human(p.Free)), when(p.Paths > 0, strconv.Itoa(p.Paths)), p.Label, p.UUID, p.PartUUID,
+			when(formatted && p.Free >= 0, units.Human(p.Free)), when(p.Paths > 0, strconv.Itoa(p.Paths)), p.Label, p.UUID, p.PartUUID,
 		}
 	}))
 }
@@ -76,7 +76,7 @@ type builtJSON struct {
 	Format   string     `json:"format,omitempty"`
 	Label    text       `json:"label,omitempty"`
 	UUID     string     `json:"uuid,omitempty"`
-	Free     int64      `json:"free"`
+	Free     amount     `json:"free,omitzero"`
 	Paths    int        `json:"paths"`
 	Notes    []noteJSON `json:"notes"`
 }
@@ -91,7 +91,7 @@ func newBuildJSON(r builder.Report, dryRun bool) buildJSON {
 			return builtJSON{
 				Number: p.Number, Name: text(p.Name), Type: p.Type, PartUUID: p.PartUUID, Bootable: p.Bootable,
 				Offset: p.Offset, Size: p.Size, Format: p.Format, Label: text(p.Label), UUID: p.UUID,
-				Free: p.Free, Paths: p.Paths, Notes: notesJSON(p.Notes),
+				Free: amount(p.Free), Paths: p.Paths, Notes: notesJSON(p.Notes),
 			}
 		}),
 	}

@@ -37,8 +37,8 @@ type Sizing struct {
 func (r *Request) ChooseSize(s Sizing) (int64, error) {
 	step := lcm(s.Unit, int64(r.SectorSize))
 	if r.Size > s.Most {
-		return 0, fault.NoFit("size %s is too large: %s allows %s (%d bytes)",
-			units.Exact(r.Size), s.Format, units.Human(s.Most), s.Most)
+		return 0, fault.NoFit("size %s (%d bytes) is too large: %s allows %d bytes",
+			units.Exact(r.Size), r.Size, s.Format, s.Most)
 	}
 	if r.Size > 0 {
 		if _, ok := s.Fits(r.Size); ok {
@@ -60,8 +60,8 @@ func (r *Request) ChooseSize(s Sizing) (int64, error) {
 		size, ok = s.smallest(step, least, r.Free)
 	}
 	if !ok {
-		return 0, fault.NoFit("the tree needs %s, and the largest %s volume, of %s, does not leave enough free (lower free, or give a size)",
-			units.Exact(needed), s.Format, units.Human(s.Most))
+		return 0, fault.NoFit("the tree needs %d bytes, and the largest %s volume, of %d, does not leave enough free (lower free, or give a size)",
+			needed, s.Format, s.Most)
 	}
 	return size, nil
 }
