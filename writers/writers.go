@@ -8,6 +8,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/suggest"
+	"github.com/fsconv/fsconv/writers/fat"
 	"github.com/fsconv/fsconv/writers/jfs"
 	"github.com/fsconv/fsconv/writers/lfs"
 	"github.com/fsconv/fsconv/writers/lucarnefs"
@@ -28,6 +29,10 @@ var formats = []*Format{
 	lfs.Format,
 	lucarnefs.Format,
 	jfs.Format,
+	fat.Auto,
+	fat.FAT12,
+	fat.FAT16,
+	fat.FAT32,
 	tar.Format,
 }
 
