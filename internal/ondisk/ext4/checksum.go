@@ -1,7 +1,6 @@
 package ext4
 
 import (
-	"encoding/binary"
 	"hash/crc32"
 )
 
@@ -39,9 +38,9 @@ type trailer struct {
 }
 
 func (t trailer) sum() uint32 { return CRC(t.seed, t.b[:t.offset]) }
-func (t trailer) set()        { binary.LittleEndian.PutUint32(t.b[t.offset:], t.sum()) }
+func (t trailer) set()        { le.PutUint32(t.b[t.offset:], t.sum()) }
 func (t trailer) ok() bool {
-	return t.offset+4 <= len(t.b) && binary.LittleEndian.Uint32(t.b[t.offset:]) == t.sum()
+	return t.offset+4 <= len(t.b) && le.Uint32(t.b[t.offset:]) == t.sum()
 }
 
 // Checksums makes and verifies a volume's checksums. The zero value is for a
@@ -79,7 +78,7 @@ func (c Checksums) CoverGroups() bool { return c.On || c.crc16 }
 func (c Checksums) group(b []byte, number uint32) uint16 {
 	before, after := b[:groupSumOffset], b[groupSumOffset+2:]
 	if c.crc16 {
-		return crc16(c.seed16, binary.LittleEndian.AppendUint32(nil, number), before, after)
+		return crc16(c.seed16, le.AppendUint32(nil, number), before, after)
 	}
 	return uint16(CRC(crcNumber(CRC(crcNumber(c.Seed, number, 4), before), 0, 2), after))
 }
@@ -87,13 +86,13 @@ func (c Checksums) group(b []byte, number uint32) uint16 {
 // SetGroup completes the descriptor that is all of b.
 func (c Checksums) SetGroup(b []byte, number uint32) {
 	if c.CoverGroups() {
-		binary.LittleEndian.PutUint16(b[groupSumOffset:], c.group(b, number))
+		le.PutUint16(b[groupSumOffset:], c.group(b, number))
 	}
 }
 
 // VerifyGroup reports whether the descriptor that is all of b is intact.
 func (c Checksums) VerifyGroup(b []byte, number uint32) bool {
-	return !c.CoverGroups() || binary.LittleEndian.Uint16(b[groupSumOffset:]) == c.group(b, number)
+	return !c.CoverGroups() || le.Uint16(b[groupSumOffset:]) == c.group(b, number)
 }
 
 // Bitmap returns the checksum of a bitmap: of as many bytes as a whole group
@@ -123,7 +122,7 @@ func (c Checksums) Inode(number, generation uint32) InodeSum {
 // how many bytes of its high half there is room for.
 func (s InodeSum) inode(b []byte) (sum uint32, highSize int) {
 	sum = crcNumber(CRC(s.Seed, b[:inodeSumLow]), 0, 2)
-	if len(b) == OldInodeSize || OldInodeSize+int(binary.LittleEndian.Uint16(b[OldInodeSize:])) < inodeSumHigh+2 {
+	if len(b) == OldInodeSize || OldInodeSize+int(le.Uint16(b[OldInodeSize:])) < inodeSumHigh+2 {
 		return CRC(sum, b[inodeSumLow+2:]) & 0xFFFF, 0
 	}
 	sum = crcNumber(CRC(sum, b[inodeSumLow+2:inodeSumHigh]), 0, 2)

@@ -20,6 +20,7 @@
 package ext4
 
 import (
+	"encoding/binary"
 	"time"
 
 	"github.com/fsconv/fsconv/tree"
@@ -51,6 +52,8 @@ const (
 	LostFound               = "lost+found"
 	LostFoundMode tree.Mode = 0o700
 )
+
+var le = binary.LittleEndian
 
 // A fields copies between a record's bytes and its struct, in either direction,
 // so that each offset is written down once. A field that lies past the end of

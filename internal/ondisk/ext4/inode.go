@@ -1,7 +1,6 @@
 package ext4
 
 import (
-	"encoding/binary"
 	"math"
 
 	"github.com/fsconv/fsconv/internal/blockmap"
@@ -128,13 +127,13 @@ func DecodeInode(b []byte) Inode {
 
 // Shape returns the form of the pointer tree of an inode that has no extents.
 func Shape(blockSize int64) blockmap.Shape {
-	return blockmap.Shape{Direct: 12, Levels: 3, BlockSize: blockSize, Order: binary.LittleEndian}
+	return blockmap.Shape{Direct: 12, Levels: 3, BlockSize: blockSize, Order: le}
 }
 
 // Pointers returns Map as the roots of a pointer tree.
 func (n *Inode) Pointers() (roots [MapSize / blockmap.PointerSize]uint32) {
 	for i := range roots {
-		roots[i] = binary.LittleEndian.Uint32(n.Map[i*blockmap.PointerSize:])
+		roots[i] = le.Uint32(n.Map[i*blockmap.PointerSize:])
 	}
 	return roots
 }
@@ -142,7 +141,7 @@ func (n *Inode) Pointers() (roots [MapSize / blockmap.PointerSize]uint32) {
 // SetPointers undoes [Inode.Pointers].
 func (n *Inode) SetPointers(roots []uint32) {
 	for i, root := range roots {
-		binary.LittleEndian.PutUint32(n.Map[i*blockmap.PointerSize:], root)
+		le.PutUint32(n.Map[i*blockmap.PointerSize:], root)
 	}
 }
 
