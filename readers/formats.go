@@ -2,6 +2,7 @@ package readers
 
 import (
 	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/readers/fat"
 	"github.com/fsconv/fsconv/readers/jfs"
 	"github.com/fsconv/fsconv/readers/lfs"
 	"github.com/fsconv/fsconv/readers/lucarnefs"
@@ -19,5 +20,6 @@ var formats = []*scan.Format{
 	&lxfs.Format,
 	&lucarnefs.Format,
 	&simplefs.Format,
+	&fat.Format, // has no magic number
 	&lfs.Format, // its superblock can lie where the others keep file data
 }

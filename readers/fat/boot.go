@@ -1,0 +1,84 @@
+package fat
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/fat"
+	"github.com/fsconv/fsconv/internal/scan"
+)
+
+// otherOEMs mark boot sectors that descend from FAT's, and may keep its fields.
+var otherOEMs = []string{"EXFAT", "NTFS", "-FVE-FS-"}
+
+// A volume is an open file system, all of whose sectors lie on its device.
+type volume struct {
+	fat.Boot
+	device *scan.Device
+	sector []byte      // the boot sector
+	active int64       // the table in use
+	limit  fat.Cluster // the first number that is no cluster
+}
+
+// probe goes by the geometry, since FAT has no magic number.
+func probe(device *scan.Device) bool {
+	sector, err := device.Bytes(0, fat.BootSize)
+	if err != nil {
+		return false
+	}
+	boot := fat.DecodeBoot(sector)
+	return boot.Validate() == nil && fat.ValidMedia(boot.Media) &&
+		!slices.Contains(otherOEMs, boot.OEM) && !hasPartitions(sector, device.Size())
+}
+
+// hasPartitions reports whether a sector is the MBR of a device of this size.
+// Partitioning leaves the fields of the volume that was there, so they prove
+// nothing. A formatter's entry for the volume itself does not make it a disk.
+func hasPartitions(sector []byte, size int64) (found bool) {
+	const first, end, entrySize, active = 446, 510, 16, 0x80
+	for e := range slices.Chunk(sector[first:end], entrySize) {
+		status, kind := e[0], e[4]
+		start, count := int64(binary.LittleEndian.Uint32(e[8:])), int64(binary.LittleEndian.Uint32(e[12:]))
+		switch {
+		case status&^active != 0:
+			return false
+		case kind == 0 || count == 0:
+		case start == 0 || (start+count)*fat.MinSectorSize > size:
+			return false
+		default:
+			found = true
+		}
+	}
+	return found && fat.HasSignature(sector)
+}
+
+func open(device *scan.Device) (scan.Volume, error) {
+	sector, err := device.Bytes(0, fat.BootSize)
+	if err != nil {
+		return nil, err
+	}
+	v := &volume{Boot: fat.DecodeBoot(sector), device: device, sector: sector}
+	if err := v.Validate(); err != nil {
+		return nil, err
+	}
+	v.limit = fat.FirstCluster + fat.Cluster(v.Clusters())
+	if !v.mirrored() {
+		v.active = int64(v.Flags & fat.FlagActiveTable)
+	}
+	switch {
+	case v.Version != 0:
+		return nil, fault.Unsupported("the volume is FAT32 version %d.%d; fsconv reads version 0.0", v.Version>>8, v.Version&0xFF)
+	case v.active >= v.Tables:
+		return nil, fault.Damaged("the active table is number %d, but there are only %d", v.active+1, v.Tables)
+	case v.Size() > device.Size():
+		return nil, fault.Damaged("the volume has %d sectors of %d bytes, but only %d of its %d bytes are there (is the image cut short?)",
+			v.Sectors, v.SectorSize, device.Size(), v.Size())
+	}
+	return v, nil
+}
+
+func (v *volume) mirrored() bool { return v.Flags&fat.FlagUnmirrored == 0 }
+
+// has is [fat.Geometry.Contains] without its division, for every link of every chain.
+func (v *volume) has(c fat.Cluster) bool { return c >= fat.FirstCluster && c < v.limit }
