@@ -1,6 +1,7 @@
 package readers
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/fsconv/fsconv/internal/fault"
@@ -23,18 +24,38 @@ func Names() []string {
 }
 
 // identify names the format on a device, or returns "". If fsconv reads it, the
-// name is only that of the family, whose declaration is returned too.
+// name may be only that of the family, whose declaration is returned too.
 func identify(device *scan.Device) (string, *scan.Format) {
-	for _, f := range formats {
-		if f.Probe(device) {
-			return f.Names[0], f
-		}
+	if f, magic := firstMatch(device, func(f *scan.Format) bool { return f.Probe(device) }); f != nil {
+		return cmp.Or(magic.Name, f.Names[0]), f
 	}
 	head, err := readHead(device)
 	if err != nil {
 		return "", nil // refusal reports it
 	}
+	// A magic without a consistent geometry is a damaged volume, unless it lies
+	// behind a foreign signature, where it may be a file's data.
+	f, magic := firstMatch(device, func(f *scan.Format) bool {
+		_, found := f.FindMagic(device)
+		return found
+	})
+	if f != nil && findForeign(head[:min(magic.Offset, int64(len(head)))]) == "" {
+		return magic.Name, f
+	}
 	return findForeign(head), nil
+}
+
+// firstMatch returns the matching format whose magic has the lowest offset: a
+// later one may be a file's data, or its copy in a log. Formats that declare
+// no magic go by their place in the table.
+func firstMatch(device *scan.Device, matches func(*scan.Format) bool) (first *scan.Format, at scan.Magic) {
+	for _, f := range formats {
+		magic, found := f.FindMagic(device)
+		if (first == nil || found && magic.Offset < at.Offset) && matches(f) {
+			first, at = f, magic
+		}
+	}
+	return first, at
 }
 
 // refusal says why a volume that is in none of our formats cannot be read.

@@ -12,6 +12,12 @@ type Format struct {
 	// Names lists the values that Info.Format may have.
 	Names []string
 
+	// Magics lists, ascending, where the magic number may lie. Of two formats
+	// whose probes match, the one whose magic comes first wins. If no probe
+	// matches, a magic alone is enough to call Open, which must then name the
+	// field that is wrong. A format whose magic is too short for that has none.
+	Magics []Magic
+
 	// Probe looks at a few bytes and reports whether the device holds this
 	// format: its magic number, and a geometry that agrees with itself. A volume
 	// that is cut short still matches, so that Open can say so.

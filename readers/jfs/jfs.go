@@ -9,9 +9,16 @@
 package jfs
 
 import (
+	"encoding/binary"
+
 	"github.com/fsconv/fsconv/internal/ondisk/jfs"
 	"github.com/fsconv/fsconv/internal/scan"
 )
 
 // Format reads JFS.
-var Format = scan.Format{Names: []string{jfs.Name}, Probe: probe, Open: open}
+var Format = scan.Format{
+	Names:  []string{jfs.Name},
+	Magics: []scan.Magic{scan.Magic32(jfs.Name, 0, binary.BigEndian, jfs.Magic)},
+	Probe:  probe,
+	Open:   open,
+}

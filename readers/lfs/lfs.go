@@ -16,4 +16,4 @@ import (
 )
 
 // Format reads LFS.
-var Format = scan.Format{Names: []string{lfs.Name}, Probe: probe, Open: open}
+var Format = scan.Format{Names: []string{lfs.Name}, Magics: magics(), Probe: probe, Open: open}

@@ -1,6 +1,8 @@
 package lfs
 
 import (
+	"cmp"
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"strconv"
@@ -43,15 +45,29 @@ func open(device *scan.Device) (scan.Volume, error) {
 	return v, nil
 }
 
-// findSuperblock tries each block size, the smallest first, since a file's data
-// can imitate the superblock of a larger one.
-func findSuperblock(device *scan.Device) (lfs.Superblock, error) {
+// magics returns the place of the superblock for each block size.
+func magics() (all []scan.Magic) {
 	for size := int64(lfs.MinBlockSize); size <= lfs.MaxBlockSize; size *= 2 {
-		if super, err := readSuperblock(device, size); err == nil {
+		all = append(all, scan.Magic32(lfs.Name, lfs.SuperblockBlock*size, binary.LittleEndian, lfs.Magic))
+	}
+	return all
+}
+
+// findSuperblock tries each block size, the smallest first, since a file's data
+// can imitate the superblock of a larger one. If none is sound, it says what is
+// wrong with the first that has the magic.
+func findSuperblock(device *scan.Device) (lfs.Superblock, error) {
+	var flaw error
+	for size := int64(lfs.MinBlockSize); size <= lfs.MaxBlockSize; size *= 2 {
+		super, err := readSuperblock(device, size)
+		if err == nil {
 			return super, nil
 		}
+		if super.Magic == lfs.Magic {
+			flaw = cmp.Or(flaw, err)
+		}
 	}
-	return lfs.Superblock{}, fault.Damaged("there is no LFS superblock for any block size")
+	return lfs.Superblock{}, cmp.Or(flaw, fault.Damaged("there is no whole LFS superblock for any block size (is the image cut short?)"))
 }
 
 func readSuperblock(device *scan.Device, blockSize int64) (lfs.Superblock, error) {

@@ -17,4 +17,9 @@ import (
 )
 
 // Format reads LucarneFS.
-var Format = scan.Format{Names: []string{lucarnefs.Name}, Probe: probe, Open: open}
+var Format = scan.Format{
+	Names:  []string{lucarnefs.Name},
+	Magics: []scan.Magic{{Name: lucarnefs.Name, Bytes: lucarnefs.Magic}},
+	Probe:  probe,
+	Open:   open,
+}

@@ -1,6 +1,7 @@
 package lxfs
 
 import (
+	"fmt"
 	"math"
 	"sync"
 
@@ -69,13 +70,27 @@ func identify(device *scan.Device) (lxfs.Header, error) {
 		}
 	}
 	if most < enough {
-		return header, fault.Damaged("the first sector gives a consistent geometry in neither LXFS layout")
+		return header, fault.Damaged("the first sector gives a consistent geometry in neither LXFS layout: %s; %s",
+			flaw(lxfs.DecodeHeader(sector, lxfs.Draft)), flaw(lxfs.DecodeHeader(sector, lxfs.V1)))
 	}
 	return header, nil
 }
 
+// flaw names the field that keeps a header from having enough evidence.
+func flaw(h lxfs.Header) string {
+	if !hasData(h) {
+		return fmt.Sprintf("as %s, its size is %d blocks of %d bytes, which no volume has", h.Layout, h.Blocks, h.BlockSize())
+	}
+	return fmt.Sprintf("as %s, its root is block %d, outside the data area of blocks %d-%d", h.Layout, h.Root, h.DataStart(), h.Blocks-1)
+}
+
+// hasData reports whether the size can be addressed, and leaves a data area.
+func hasData(h lxfs.Header) bool {
+	return h.Blocks <= uint64(math.MaxInt64/h.BlockSize()) && h.Blocks > h.DataStart()
+}
+
 func weigh(device *scan.Device, h lxfs.Header) (e evidence) {
-	if h.Blocks > uint64(math.MaxInt64/h.BlockSize()) || h.Blocks <= h.DataStart() {
+	if !hasData(h) {
 		return 0
 	}
 	if h.Layout == lxfs.Draft || h.Version == lxfs.Version {

@@ -18,7 +18,8 @@ import (
 
 // Format reads both layouts, and tells them apart by content.
 var Format = scan.Format{
-	Names: []string{lxfs.Draft.String(), lxfs.V1.String()},
-	Probe: probe,
-	Open:  open,
+	Names:  []string{lxfs.Draft.String(), lxfs.V1.String()},
+	Magics: []scan.Magic{{Name: lxfs.Draft.String(), Offset: lxfs.MagicOffset, Bytes: lxfs.Magic}},
+	Probe:  probe,
+	Open:   open,
 }

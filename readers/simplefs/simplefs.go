@@ -17,7 +17,8 @@ import (
 
 // Format reads both variants, and tells them apart by content.
 var Format = scan.Format{
-	Names: []string{simplefs.SimpleFS.Name, simplefs.XV6.Name},
-	Probe: probe,
-	Open:  open,
+	Names:  []string{simplefs.SimpleFS.Name, simplefs.XV6.Name},
+	Magics: []scan.Magic{magic(simplefs.XV6), magic(simplefs.SimpleFS)},
+	Probe:  probe,
+	Open:   open,
 }

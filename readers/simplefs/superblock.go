@@ -1,6 +1,8 @@
 package simplefs
 
 import (
+	"cmp"
+	"encoding/binary"
 	"fmt"
 
 	"github.com/fsconv/fsconv/internal/fault"
@@ -13,6 +15,10 @@ type volume struct {
 	simplefs.Superblock
 	device *scan.Device // with the log applied
 	logged int          // blocks in the committed transaction
+}
+
+func magic(v *simplefs.Variant) scan.Magic {
+	return scan.Magic32(v.Name, v.Offset(simplefs.SuperblockBlock), binary.LittleEndian, v.Magic)
 }
 
 func probe(device *scan.Device) bool {
@@ -50,15 +56,20 @@ func (v *volume) readSuperblock() (err error) {
 // superblock, xv6 has its log, which can hold a copy of any file's data.
 func findSuperblock(device *scan.Device) (simplefs.Superblock, error) {
 	var b [simplefs.SuperblockSize]byte
+	var flaw error
 	for _, variant := range []*simplefs.Variant{simplefs.XV6, simplefs.SimpleFS} {
 		if err := device.Fill(b[:], variant.Offset(simplefs.SuperblockBlock)); err != nil {
-			return simplefs.Superblock{}, err
+			return simplefs.Superblock{}, cmp.Or(flaw, err)
 		}
-		if s, ok := variant.DecodeSuperblock(b[:]); ok && s.Consistent() {
-			return s, nil
+		if s, ok := variant.DecodeSuperblock(b[:]); ok {
+			err := s.CheckGeometry()
+			if err == nil {
+				return s, nil
+			}
+			flaw = cmp.Or(flaw, fault.Damaged("%w", err))
 		}
 	}
-	return simplefs.Superblock{}, fault.Damaged("no simplefs or xv6 superblock has a consistent geometry")
+	return simplefs.Superblock{}, cmp.Or(flaw, fault.Damaged("no simplefs or xv6 superblock has its magic"))
 }
 
 // inodeEnd returns the first number after the inodes that an entry can name.

@@ -1,6 +1,7 @@
 package simplefs
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/fsconv/fsconv/internal/units"
@@ -59,14 +60,25 @@ func (v *Variant) DecodeSuperblock(b []byte) (Superblock, bool) {
 	return s, le.Uint32(b) == v.Magic
 }
 
-// Consistent reports whether the areas are in order, do not overlap, and leave
-// room for a root directory.
-func (s *Superblock) Consistent() bool {
-	return s.Inodes > RootInode && s.LogBlocks > 0 &&
-		s.LogStart > SuperblockBlock &&
-		s.InodeStart >= s.LogStart+s.LogBlocks &&
-		s.BitmapStart >= s.InodeStart+s.inodeBlocks() &&
-		s.Blocks > s.DataStart()
+// CheckGeometry says why the areas are out of order, overlap, or leave no room
+// for a root directory.
+func (s *Superblock) CheckGeometry() error {
+	for _, f := range []struct {
+		name         string
+		value, least int64
+	}{
+		{"ninodes", s.Inodes, RootInode + 1},
+		{"nlog", s.LogBlocks, 1},
+		{"logstart", s.LogStart, SuperblockBlock + 1},
+		{"inodestart", s.InodeStart, s.LogStart + s.LogBlocks},
+		{"bmapstart", s.BitmapStart, s.InodeStart + s.inodeBlocks()},
+		{"size", s.Blocks, s.DataStart() + 1},
+	} {
+		if f.value < f.least {
+			return fmt.Errorf("the superblock's %s is %d, but its layout needs at least %d", f.name, f.value, f.least)
+		}
+	}
+	return nil
 }
 
 func (s *Superblock) inodeBlocks() int64 { return units.CeilDiv(s.Inodes*InodeSize, s.BlockSize) }
