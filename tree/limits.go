@@ -60,6 +60,7 @@ type Limits struct {
 	MaxPath     int // bytes, without the leading slash
 	MaxTarget   int // bytes of a symlink's target
 	MaxFileSize int64
+	MaxVolume   int64  // bytes; Fit leaves it to the writer's plan
 	MaxID       uint32 // of a user or a group
 	MaxDevice   Device
 	MaxLinks    int // names of one node; further names become copies

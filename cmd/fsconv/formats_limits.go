@@ -62,6 +62,7 @@ type limitsReport struct {
 	Path     int    `json:"max_path,omitempty"`
 	Target   int    `json:"max_target,omitempty"`
 	FileSize int64  `json:"max_file_size,omitempty"`
+	Volume   int64  `json:"max_volume_size,omitempty"`
 	ID       uint32 `json:"max_id,omitempty"`
 	Major    uint32 `json:"max_major,omitempty"`
 	Minor    uint32 `json:"max_minor,omitempty"`
@@ -77,7 +78,7 @@ type limitsReport struct {
 
 func describeLimits(l tree.Limits) limitsReport {
 	return limitsReport{
-		Name: l.MaxName, Path: l.MaxPath, Target: l.MaxTarget, FileSize: l.MaxFileSize, ID: l.MaxID,
+		Name: l.MaxName, Path: l.MaxPath, Target: l.MaxTarget, FileSize: l.MaxFileSize, Volume: l.MaxVolume, ID: l.MaxID,
 		Major: l.MaxDevice.Major, Minor: l.MaxDevice.Minor, Links: l.MaxLinks, Subdirs: l.MaxSubdirs,
 		MinTime: when(!l.MinTime.IsZero(), l.MinTime.String()),
 		MaxTime: when(!l.MaxTime.IsZero(), l.MaxTime.String()),

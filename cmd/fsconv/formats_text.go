@@ -57,6 +57,7 @@ func (l limitsReport) print(c *console) {
 	c.printField("path", when(l.Path > 0, units.Count(l.Path, "byte")))
 	c.printField("symlink target", when(l.Target > 0, units.Count(l.Target, "byte")))
 	c.printField("file size", when(l.FileSize > 0, longSize(l.FileSize)))
+	c.printField("volume size", when(l.Volume > 0, longSize(l.Volume)))
 	c.printField("user, group id", when(l.ID > 0, fmt.Sprint(l.ID)))
 	c.printField("device number", when(l.Major > 0 || l.Minor > 0, fmt.Sprintf("%d,%d", l.Major, l.Minor)))
 	c.printField("names of a file", when(l.Links > 0, fmt.Sprint(l.Links)))

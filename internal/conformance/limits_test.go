@@ -2,10 +2,12 @@ package conformance
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"strings"
 	"testing"
 
+	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
 	"github.com/fsconv/fsconv/tree"
@@ -78,6 +80,22 @@ func TestBothSidesOfEachLimit(t *testing.T) {
 					t.Errorf("%d is past the limit, but gives %v", past, err)
 				}
 			})
+		}
+	})
+}
+
+func TestTheDeclaredLargestVolumeIsThePlans(t *testing.T) {
+	eachFormat(t, func(t *testing.T, f *plan.Format) {
+		most := limitsOf(t, f).MaxVolume
+		if most == 0 {
+			return
+		}
+		_, err := f.Plan(t.Context(), &plan.Request{
+			Settings: plan.Settings{SectorSize: 512}, Disk: new(plan.Disk),
+			Tree: fit(t, f, imagetest.Tree(nil)), Size: most + 1,
+		})
+		if !errors.Is(err, fault.ErrNoFit) || !strings.Contains(err.Error(), fmt.Sprintf("allows %d bytes", most)) {
+			t.Errorf("a byte more than %d gives %v", most, err)
 		}
 	})
 }

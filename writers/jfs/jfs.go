@@ -41,6 +41,7 @@ func limits(plan.Settings) (tree.Limits, error) {
 		Traits:      jfs.Traits,
 		MaxName:     jfs.MaxName,
 		MaxFileSize: jfs.MaxVolume, // the pointers reach further than any volume
+		MaxVolume:   jfs.MaxVolume,
 		UTF8:        true,
 	}, nil
 }

@@ -30,11 +30,13 @@ var Format = &plan.Format{
 }
 
 func limits(s plan.Settings) (tree.Limits, error) {
+	shape := lfs.Shape(blockSize.Or(s.Options, defaultBlockSize))
 	return tree.Limits{
 		Format:      lfs.Name,
 		Traits:      lfs.Traits,
 		MaxName:     lfs.MaxName,
-		MaxFileSize: lfs.Shape(blockSize.Or(s.Options, defaultBlockSize)).MaxSize(),
+		MaxFileSize: shape.MaxSize(),
+		MaxVolume:   lfs.MaxBlocks * shape.BlockSize,
 		MaxDevice:   unixmode.MaxDevice32,
 		MaxLinks:    lfs.MaxLinks,
 		MaxSubdirs:  lfs.MaxLinks - lfs.DirLinks,

@@ -26,12 +26,15 @@ var Format = &plan.Format{
 	Plan:       planVolume,
 }
 
+const maxVolume = lucarnefs.MaxBlocks * lucarnefs.BlockSize
+
 func limits(plan.Settings) (tree.Limits, error) {
 	return tree.Limits{
 		Format:      lucarnefs.Name,
 		Traits:      lucarnefs.Traits,
 		MaxName:     lucarnefs.MaxName,
 		MaxFileSize: lucarnefs.MaxFileSize,
+		MaxVolume:   maxVolume,
 		UTF8:        true,
 	}, nil
 }

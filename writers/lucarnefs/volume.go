@@ -45,7 +45,7 @@ func planVolume(_ context.Context, r *plan.Request) (*plan.Plan, error) {
 	size, err := r.ChooseSize(plan.Sizing{
 		Format: lucarnefs.Name,
 		Unit:   lucarnefs.BlockSize,
-		Most:   lucarnefs.MaxBlocks * lucarnefs.BlockSize,
+		Most:   maxVolume,
 		Fits:   v.fits,
 	})
 	if err != nil {

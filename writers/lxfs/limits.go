@@ -27,6 +27,7 @@ func limits(layout lxfs.Layout, s plan.Settings) (tree.Limits, error) {
 		Traits:    lxfs.Traits,
 		MaxName:   lxfs.MaxName,
 		MaxTarget: geometry.MaxTarget(),
+		MaxVolume: maxVolume,
 		MaxID:     math.MaxUint16,
 		MinTime:   tree.Unix(0, 0),
 		UTF8:      true,

@@ -15,6 +15,7 @@ func limits(variant *simplefs.Variant) tree.Limits {
 		Traits:      simplefs.Traits,
 		MaxName:     simplefs.MaxName,
 		MaxFileSize: maxSize,
+		MaxVolume:   variant.Offset(simplefs.MaxBlocks),
 		MaxDevice:   tree.Device{Major: math.MaxUint16, Minor: math.MaxUint16},
 		MaxLinks:    math.MaxUint16,
 		CheckNode: func(n *tree.Node) error {
