@@ -12,8 +12,9 @@ import (
 )
 
 // formats is every format that fsconv reads. The first whose probe matches
-// wins, so those with the weakest signatures come last. An archive leads, since
-// its members can put any signature anywhere but in its first block.
+// wins, unless a later one has its magic at a lower offset, so those with the
+// weakest signatures come last. An archive leads, since its members can put any
+// signature anywhere but in its first block.
 var formats = []*scan.Format{
 	&tar.Format,
 	&jfs.Format,
