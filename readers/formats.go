@@ -20,7 +20,7 @@ var formats = []*scan.Format{
 	&jfs.Format,
 	&lxfs.Format,
 	&lucarnefs.Format,
+	&fat.Format, // has no magic, so it must precede those whose magic can lie in its tables
 	&simplefs.Format,
-	&fat.Format, // has no magic number
 	&lfs.Format, // its superblock can lie where the others keep file data
 }

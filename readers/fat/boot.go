@@ -1,7 +1,9 @@
 package fat
 
 import (
+	"bytes"
 	"encoding/binary"
+	"fmt"
 	"slices"
 
 	"github.com/fsconv/fsconv/internal/fault"
@@ -21,15 +23,25 @@ type volume struct {
 	limit  fat.Cluster // the first number that is no cluster
 }
 
-// probe goes by the geometry, since FAT has no magic number.
+// probe goes by the geometry, since FAT has no magic number. The name of a type,
+// which is optional, counts too, so that open can say what is wrong.
 func probe(device *scan.Device) bool {
 	sector, err := device.Bytes(0, fat.BootSize)
 	if err != nil {
 		return false
 	}
 	boot := fat.DecodeBoot(sector)
-	return boot.Validate() == nil && fat.ValidMedia(boot.Media) &&
-		!slices.Contains(otherOEMs, boot.OEM) && !hasPartitions(sector, device.Size())
+	if slices.Contains(otherOEMs, boot.OEM) || hasPartitions(sector, device.Size()) {
+		return false
+	}
+	return boot.Validate() == nil && fat.ValidMedia(boot.Media) || namesType(sector)
+}
+
+// namesType reports whether a boot sector has the name of a type just before its code.
+func namesType(sector []byte) bool {
+	return fat.HasSignature(sector) && slices.ContainsFunc([]fat.Type{fat.FAT12, fat.FAT16, fat.FAT32}, func(t fat.Type) bool {
+		return bytes.HasSuffix(sector[:t.CodeOffset()], fmt.Appendf(nil, "FAT%d   ", uint8(t)))
+	})
 }
 
 // hasPartitions reports whether a sector is the MBR of a device of this size.

@@ -59,7 +59,7 @@ func (v *volume) hasBootCode() bool {
 		haltSize = 16  // too few bytes to load anything
 	)
 	code := bytes.TrimRight(v.sector[v.Type.CodeOffset():end], "\x00")
-	return len(code) > haltSize && !bytes.Contains(code, []byte("not a bootable")) && !bytes.Contains(code, []byte("not bootable"))
+	return len(code) > haltSize && !bytes.Contains(code, []byte("not a bootable"))
 }
 
 // rootLabel returns the label in the root directory, which is the one that
