@@ -44,7 +44,7 @@ func only(t fat.Type) variant { return variant{t.String(), []fat.Type{t}} }
 func (v variant) widest() fat.Type { return v.types[len(v.types)-1] }
 
 func (v variant) declare(summary string, extensions ...string) *plan.Format {
-	options := []plan.Declared{clusterSize}
+	options := []plan.Declared{clusterSize, logicalSector}
 	if v.types[0] != fat.FAT32 {
 		options = append(options, rootEntries)
 	}

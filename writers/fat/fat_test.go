@@ -125,13 +125,15 @@ func TestSizeLimits(t *testing.T) {
 }
 
 func TestOptions(t *testing.T) {
-	options := plan.Options{"cluster-size": "64KiB", "root-entries": "100"}
+	options := plan.Options{"cluster-size": "64KiB", "root-entries": "100", "sector-size": "2048"}
 	p, err := imagetest.Plan(t, Auto, imagetest.Dir(), plan.Request{Settings: plan.Settings{Options: options}, Size: 64 * units.MiB})
 	must(t, err)
-	if b := bootOf(t, p, 0); b.ClusterSize() != 64*units.KiB || b.RootEntries != 112 || b.Type != fat.FAT12 {
+	if b := bootOf(t, p, 0); b.ClusterSize() != 64*units.KiB || b.RootEntries != 128 || b.SectorSize != 2048 || b.Type != fat.FAT12 {
 		t.Errorf("got %+v", b)
 	}
-	if _, err := Auto.Limits(plan.Settings{Options: plan.Options{"cluster-size": "2KiB"}, SectorSize: 4096}); err == nil {
-		t.Error("a cluster may be less than a sector")
+	for _, name := range []string{"cluster-size", "sector-size"} {
+		if _, err := Auto.Limits(plan.Settings{Options: plan.Options{name: "2KiB"}, SectorSize: 4096}); err == nil {
+			t.Errorf("%s may be less than the disk's sector", name)
+		}
 	}
 }

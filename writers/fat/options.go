@@ -21,15 +21,24 @@ var (
 		About: plan.About{Name: "cluster-size", Help: "bytes in a cluster: a power of two from one sector to 64KiB", Default: "by the volume's size"},
 		Parse: plan.PowerOfTwo(fat.MinSectorSize, fat.MinSectorSize*fat.MaxSectorsPerCluster),
 	}
+	logicalSector = plan.Option[int64]{
+		About: plan.About{Name: "sector-size", Help: "bytes in a sector: 512, 1024, 2048 or 4096", Default: "the disk's"},
+		Parse: plan.PowerOfTwo(fat.MinSectorSize, fat.MaxSectorSize),
+	}
 	rootEntries = plan.Option[int64]{
 		About: plan.About{Name: "root-entries", Help: "the fewest entries in the root directory of FAT12 and FAT16", Default: "512, or a quarter more than are used"},
 		Parse: plan.Between(1, maxRootEntries),
 	}
 )
 
-func sectorSize(s plan.Settings) int64 { return max(int64(s.SectorSize), fat.MinSectorSize) }
+func sectorSize(s plan.Settings) int64 {
+	return logicalSector.Or(s.Options, max(int64(s.SectorSize), fat.MinSectorSize))
+}
 
 func checkOptions(s plan.Settings) error {
+	if size := sectorSize(s); size < int64(s.SectorSize) {
+		return fmt.Errorf("option %s: %d is less than the disk's %d, which Linux refuses to mount (leave it out)", logicalSector.Name, size, s.SectorSize)
+	}
 	if size, given := clusterSize.Get(s.Options); given && size < sectorSize(s) {
 		return fmt.Errorf("option %s: %d is less than a sector of %d bytes (raise it, or leave it out)", clusterSize.Name, size, sectorSize(s))
 	}
