@@ -8,6 +8,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/suggest"
+	"github.com/fsconv/fsconv/writers/ext4"
 	"github.com/fsconv/fsconv/writers/fat"
 	"github.com/fsconv/fsconv/writers/jfs"
 	"github.com/fsconv/fsconv/writers/lfs"
@@ -29,6 +30,9 @@ var formats = []*Format{
 	lfs.Format,
 	lucarnefs.Format,
 	jfs.Format,
+	ext4.Ext4,
+	ext4.Ext3,
+	ext4.Ext2,
 	fat.Auto,
 	fat.FAT12,
 	fat.FAT16,

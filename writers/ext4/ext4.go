@@ -1,0 +1,122 @@
+// Package ext4 writes ext4, ext3 and ext2 volumes.
+//
+//	 group 0                                            group 1         group 16
+//	+-------+-------------+---------+--------+--------+--------+-----+---------+--------+-----
+//	| super | descriptors | bitmaps | inodes | data   | backup | data| bitmaps | inodes | data
+//	+-------+-------------+---------+--------+--------+--------+-----+---------+--------+-----
+//	                       of groups 0 to 15                          of groups 16 to 31
+//
+//	data:  | root | node 1 | node 2 | ... | journal | extent nodes | free |
+//
+// On ext2 and ext3 each group has its own bitmaps and inodes. Nodes take inodes
+// and data blocks in the order of a depth-first walk, and flow round the groups'
+// metadata. So a plan is a few numbers per node, and every bitmap is one run of
+// ones.
+package ext4
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/fsconv/fsconv/internal/blockmap"
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/ext4"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/unixmode"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// The formats.
+var (
+	Ext4 = fourth.format("Linux's usual file system: extents, a journal and checksums", journalOption, checksumsOption)
+	Ext3 = third.format("ext2 with a journal", journalOption)
+	Ext2 = second.format("the classic Linux file system, with no journal")
+)
+
+// A dialect is the second, third or fourth extended file system.
+type dialect int
+
+const (
+	second dialect = 2 + iota
+	third
+	fourth
+)
+
+const (
+	maxLabel = 16
+	// maxTarget is PATH_MAX less the NUL.
+	maxTarget = 4095
+	// dirLinks is the link count of a directory that has no subdirectories.
+	dirLinks = 2
+)
+
+func (d dialect) name() string { return fmt.Sprintf("ext%d", d) }
+
+func (d dialect) format(summary string, more ...plan.Declared) *plan.Format {
+	return &plan.Format{
+		Name:       d.name(),
+		Summary:    summary,
+		Extensions: []string{"." + d.name()},
+		Type:       partition.TypeLinux,
+		ID:         plan.FullUUID,
+		Options:    append([]plan.Declared{blockSizeOption, inodesOption, reservedOption}, more...),
+		Label:      d.label,
+		Limits:     d.limits,
+		Plan:       d.plan,
+	}
+}
+
+func (d dialect) label(label string) (string, error) {
+	switch {
+	case len(label) > maxLabel:
+		return "", fault.Unsupported("label %q has %d bytes; %s allows %d (shorten it)", label, len(label), d.name(), maxLabel)
+	case strings.ContainsRune(label, 0):
+		return "", fault.Unsupported("label %q has a NUL, at which %s would end it (remove it)", label, d.name())
+	}
+	return label, nil
+}
+
+func (d dialect) limits(s plan.Settings) (tree.Limits, error) {
+	c, err := d.configure(s.Options)
+	if err != nil {
+		return tree.Limits{}, err
+	}
+	return tree.Limits{
+		Format:      d.name(),
+		Traits:      ext4.Traits,
+		MaxName:     255,
+		MaxTarget:   min(int(c.blockSize)-1, maxTarget),
+		MaxFileSize: c.maxFileSize(),
+		MaxDevice:   unixmode.MaxDevice32,
+		MaxLinks:    ext4.MaxLinks,
+		MaxSubdirs:  d.maxSubdirs(),
+		MinTime:     ext4.MinTime,
+		MaxTime:     ext4.MaxTime,
+		KeepXattrs:  func(n *tree.Node) []tree.Xattr { return keepXattrs(n, int(c.blockSize)) },
+	}, nil
+}
+
+// maxSubdirs returns 0 for ext4, where dir_nlink lifts the limit.
+func (d dialect) maxSubdirs() int {
+	if d == fourth {
+		return 0
+	}
+	return ext4.MaxLinks - dirLinks
+}
+
+func (c *config) shape() blockmap.Shape { return ext4.Shape(c.blockSize) }
+
+func (c *config) maxFileSize() int64 {
+	if c.dialect == fourth {
+		return ext4.MaxFileBlocks * c.blockSize
+	}
+	// Without huge_file an inode counts its sectors in 32 bits, and those of
+	// its pointer blocks and its xattrs are among them.
+	blocks := min(math.MaxUint32/(c.blockSize/ext4.SectorSize), c.shape().MaxBlocks())
+	if count := c.shape().Count(blockmap.Dense(blocks * c.blockSize)); blocks < c.shape().MaxBlocks() {
+		blocks -= count.Pointers + 1
+	}
+	return blocks * c.blockSize
+}

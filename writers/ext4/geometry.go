@@ -1,0 +1,169 @@
+package ext4
+
+import (
+	"math"
+
+	"github.com/fsconv/fsconv/internal/ondisk/ext4"
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+const (
+	inodeSize = 256
+	// logFlex gives the 16 groups that flex_bg treats as one.
+	logFlex = 4
+	// maxInodes and maxBlocks32 are what the superblock's 32-bit counts hold.
+	maxInodes   = math.MaxUint32
+	maxBlocks32 = math.MaxUint32
+	// A descriptor counts free blocks and inodes in 16 bits.
+	maxPerGroup = 1 << 16
+	// minGroupBlocks is the smallest group size that e2fsprogs makes, and
+	// minLastData the fewest data blocks for which it keeps a last group.
+	minGroupBlocks = 256
+	minLastData    = 50
+	// minGroupInodes keeps the reserved inodes and lost+found in group 0.
+	minGroupInodes = 16
+)
+
+// A geometry divides a volume into groups. A group begins with its overhead,
+// if it has any, and all the rest of it is for data.
+type geometry struct {
+	blockSize   int64
+	blocks      int64
+	groups      int64
+	groupBlocks int64
+	groupInodes int64
+	// pack is how many groups have their bitmaps and inode tables together, in
+	// the first of them. It is 1 without flex_bg.
+	pack int64
+}
+
+// newGeometry divides at most this many blocks, and reports whether they hold
+// their own metadata. inodes gives the least number for a count of blocks.
+func newGeometry(blockSize, blocks int64, flex bool, inodes func(blocks int64) int64) (geometry, bool) {
+	for {
+		g := geometry{blockSize: blockSize, blocks: blocks, pack: 1}
+		if !g.divide(inodes(blocks)) {
+			return g, false
+		}
+		last := g.groups - 1
+		if last > 0 && g.length(last) < g.overhead(last)+minLastData {
+			blocks = g.start(last)
+			continue
+		}
+		for flex && g.pack < 1<<logFlex && g.backupBlocks()+2*g.pack*g.ownBlocks() < g.groupBlocks {
+			g.pack *= 2
+		}
+		return g, g.overhead(0) < g.length(0)
+	}
+}
+
+// divide chooses the size of the groups. They are as large as a bitmap allows,
+// unless there would then be too few of them for the inodes.
+func (g *geometry) divide(inodes int64) bool {
+	blocks := g.blocks - g.firstBlock()
+	step := max(8, g.blockSize/inodeSize) // whole bytes of a bitmap, and whole blocks of a table
+	g.groupBlocks = fullGroup(g.blockSize)
+	if least := units.CeilDiv(inodes, min(8*g.blockSize, maxPerGroup-step)); least > units.CeilDiv(blocks, g.groupBlocks) {
+		g.groupBlocks = (blocks / least) &^ 7
+	}
+	if blocks <= 0 || g.groupBlocks < minGroupBlocks {
+		return false
+	}
+	g.groups = units.CeilDiv(blocks, g.groupBlocks)
+	g.groupInodes = units.RoundUp(max(units.CeilDiv(inodes, g.groups), minGroupInodes), step)
+	g.groupInodes = min(g.groupInodes, maxInodes/g.groups/step*step)
+	return g.groupInodes >= minGroupInodes
+}
+
+// fullGroup returns the blocks of the largest group.
+func fullGroup(blockSize int64) int64 { return min(8*blockSize, maxPerGroup-8) }
+
+// mostBlocks returns the blocks of the largest volume: one whose descriptors
+// fill half a group, and whose groups can all have inodes.
+func mostBlocks(blockSize int64, wide bool) int64 {
+	group := fullGroup(blockSize)
+	blocks := func(descriptorSize int64) int64 {
+		return group * min(group/2*blockSize/descriptorSize, maxInodes/max(minGroupInodes, blockSize/inodeSize))
+	}
+	if wide && blocks(ext4.GroupSize64) > maxBlocks32 {
+		return blocks(ext4.GroupSize64)
+	}
+	return min(blocks(ext4.GroupSize32), maxBlocks32)
+}
+
+// wide reports whether the volume needs the feature 64bit.
+func (g *geometry) wide() bool { return g.blocks > maxBlocks32 }
+
+func (g *geometry) descriptorSize() int64 {
+	if g.wide() {
+		return ext4.GroupSize64
+	}
+	return ext4.GroupSize32
+}
+
+func (g *geometry) inodes() int64 { return g.groups * g.groupInodes }
+
+func (g *geometry) offset(block int64) int64 { return block * g.blockSize }
+
+// firstBlock returns the block that holds the superblock, where group 0 starts.
+func (g *geometry) firstBlock() int64 { return ext4.SuperblockOffset / g.blockSize }
+
+func (g *geometry) start(group int64) int64 { return g.firstBlock() + group*g.groupBlocks }
+
+func (g *geometry) length(group int64) int64 { return min(g.groupBlocks, g.blocks-g.start(group)) }
+
+// backupBlocks returns the blocks of a superblock and all descriptors.
+func (g *geometry) backupBlocks() int64 {
+	return 1 + units.CeilDiv(g.groups*g.descriptorSize(), g.blockSize)
+}
+
+func (g *geometry) tableBlocks() int64 { return g.groupInodes * inodeSize / g.blockSize }
+
+// ownBlocks returns the blocks of one group's bitmaps and inode table.
+func (g *geometry) ownBlocks() int64 { return 2 + g.tableBlocks() }
+
+// backupsBelow counts the groups before this one that have a superblock:
+// under sparse_super those are 0, 1, and the powers of 3, 5 and 7.
+func backupsBelow(group int64) int64 {
+	count := min(group, 2)
+	for _, base := range [...]int64{3, 5, 7} {
+		for power := base; power < group; power *= base {
+			count++
+		}
+	}
+	return count
+}
+
+func hasBackup(group int64) bool { return backupsBelow(group+1) > backupsBelow(group) }
+
+// packed returns how many groups have their bitmaps and tables in this one.
+func (g *geometry) packed(group int64) int64 {
+	if group%g.pack != 0 {
+		return 0
+	}
+	return min(g.pack, g.groups-group)
+}
+
+// overhead returns the blocks of metadata with which a group begins.
+func (g *geometry) overhead(group int64) int64 {
+	blocks := g.packed(group) * g.ownBlocks()
+	if hasBackup(group) {
+		blocks += g.backupBlocks()
+	}
+	return blocks
+}
+
+// capacity returns the blocks that are left for data.
+func (g *geometry) capacity() int64 {
+	return g.blocks - g.firstBlock() - backupsBelow(g.groups)*g.backupBlocks() - g.groups*g.ownBlocks()
+}
+
+// homes returns where a group's own metadata is. A pack has all its block
+// bitmaps, then its inode bitmaps, and then its tables.
+func (g *geometry) homes(group int64) (blockBitmap, inodeBitmap, table int64) {
+	place := group % g.pack
+	leader := group - place
+	count := g.packed(leader)
+	first := g.start(leader) + g.overhead(leader) - count*g.ownBlocks()
+	return first + place, first + count + place, first + 2*count + place*g.tableBlocks()
+}

@@ -1,0 +1,87 @@
+package ext4
+
+import (
+	"github.com/fsconv/fsconv/internal/blockmap"
+	"github.com/fsconv/fsconv/internal/ondisk/ext4"
+	"github.com/fsconv/fsconv/internal/unixmode"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// encodeInode writes the inode at an index of the table that all groups make up.
+func (m *image) encodeInode(into []byte, index int64) {
+	number := index + 1
+	var inode ext4.Inode
+	if item, ok := m.itemOf(number); ok {
+		inode = m.inode(item)
+		inInode, _ := packXattrs(m.index.Items[item].Xattrs, int(m.blockSize))
+		copy(into[ext4.OldInodeSize+ext4.ExtraIsize:], inInode)
+	} else if number == ext4.JournalInode && m.hasJournal() {
+		inode = m.journalInode()
+	}
+	inode.Encode(into)
+	m.sums.Inode(uint32(number), 0).SetInode(into)
+}
+
+func (m *image) inode(i int) ext4.Inode {
+	item, s, f := m.index.Items[i], m.slots[i], m.file(i)
+	inode := inodeFor(item.Node)
+	inode.Links = uint16(item.Names)
+	switch {
+	case item.Kind.IsDevice():
+		inode.SetDevice(item.Device)
+	case item.Kind == tree.Symlink && f.size == 0:
+		inode.Size = int64(copy(inode.Map[:], item.Target))
+	case item.Kind == tree.File, f.size > 0:
+		m.mapFile(&inode, f)
+	}
+	if item.Kind == tree.Dir {
+		inode.Links = 1 // under dir_nlink, too many to count
+		if links := dirLinks + item.Subdirs; links <= ext4.MaxLinks {
+			inode.Links = uint16(links)
+		}
+	}
+	if s.hashed {
+		inode.Flags |= ext4.InodeIndexed
+	}
+	if s.xattrBlock {
+		inode.XattrBlock = m.at.space.block(s.start)
+		inode.Sectors += m.blockSize / ext4.SectorSize
+	}
+	return inode
+}
+
+// inodeFor returns an inode that has a node's mode, owner and times.
+func inodeFor(n *tree.Node) ext4.Inode {
+	return ext4.Inode{
+		Mode:       uint16(unixmode.Encode(n.Kind, n.Mode)),
+		UID:        n.UID,
+		GID:        n.GID,
+		ExtraIsize: ext4.ExtraIsize,
+		ModTime:    n.ModTime,
+		AccessTime: n.AccessTime.Or(n.ModTime),
+		ChangeTime: n.ChangeTime.Or(n.ModTime),
+		BirthTime:  n.BirthTime.Or(n.ModTime),
+	}
+}
+
+// mapFile gives an inode a file's size and blocks.
+func (m *image) mapFile(inode *ext4.Inode, f file) {
+	blocks := m.length(f)
+	if m.dialect == fourth {
+		root, nodes := m.buildExtents(nil, f, 0)
+		inode.Map, inode.Flags = root, ext4.InodeExtents
+		blocks += nodes
+	} else {
+		var roots [ext4.MapSize / blockmap.PointerSize]uint32
+		m.blockMap(f).Roots(roots[:])
+		inode.SetPointers(roots[:])
+	}
+	inode.Size, inode.Sectors = f.size, blocks*(m.blockSize/ext4.SectorSize)
+}
+
+// blockMap returns a file's pointer tree.
+func (m *image) blockMap(f file) *blockmap.Layout {
+	return m.shape().Lay(f.data(m.blockSize), func(ordinal int64) (int64, int64) {
+		return m.at.space.locate(f.start + ordinal)
+	})
+}

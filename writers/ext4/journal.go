@@ -1,0 +1,37 @@
+package ext4
+
+import (
+	"io"
+
+	"github.com/fsconv/fsconv/internal/ondisk/ext4"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/tree"
+)
+
+func (m *image) hasJournal() bool { return m.at.journal.size > 0 }
+
+func (m *image) journalInode() ext4.Inode {
+	inode := inodeFor(&tree.Node{Kind: tree.File, Mode: 0o600, ModTime: m.time})
+	inode.Links = 1
+	m.mapFile(&inode, m.at.journal)
+	return inode
+}
+
+// emitJournal sends an empty journal: its superblock, and any pointer blocks.
+func (m *image) emitJournal(sink plan.Sink) {
+	if !m.hasJournal() {
+		return
+	}
+	head := make([]byte, ext4.JournalSuperblockSize)
+	ext4.NewJournalSuperblock(m.blockSize, m.at.journal.size/m.blockSize, m.uuid).Encode(head)
+	m.emitData(headOnly{sink}, m.at.journal, tree.Bytes(head))
+}
+
+// headOnly is a sink that leaves the journal's log a hole.
+type headOnly struct{ plan.Sink }
+
+func (s headOnly) Copy(offset int64, src io.ReaderAt, from, _ int64) {
+	if from == 0 {
+		s.Sink.Copy(offset, src, 0, ext4.JournalSuperblockSize)
+	}
+}

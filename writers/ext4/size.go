@@ -1,0 +1,74 @@
+package ext4
+
+import (
+	"sort"
+
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+// A layout is all that depends on a volume's size. The data blocks hold the
+// tree, then the journal, and then the nodes of every extent tree. Those come
+// last because their number depends on where group metadata splits a file.
+type layout struct {
+	geometry
+	space   space
+	journal file
+	nodes   int64 // the ordinal of the first extent node
+	used    int64 // data blocks
+}
+
+func (l *layout) freeBlocks() int64 { return l.capacity() - l.used }
+
+// lay places the tree in a volume of this size, and reports whether it fits.
+// It looks only at the files that group metadata splits.
+func (v *volume) lay(size int64) (layout, bool) {
+	g, ok := newGeometry(v.blockSize, size/v.blockSize, v.dialect == fourth, v.inodesFor)
+	if !ok || g.inodes() < v.usedInodes() {
+		return layout{}, false
+	}
+	l := layout{geometry: g, journal: file{start: v.treeBlocks, size: v.journalBlocks(g.blocks) * v.blockSize}}
+	l.nodes = l.journal.start + v.length(l.journal)
+	if l.nodes > g.capacity() {
+		return layout{}, false
+	}
+	l.space = g.space(l.nodes)
+	l.used = l.nodes + v.unbrokenNodes + v.splitNodes(l.space) + v.nodeCount(l.journal, l.space)
+	l.space = g.space(l.used)
+	return l, l.freeBlocks() >= 0
+}
+
+// splitNodes returns how many more extent nodes the tree has for the breaks in a space.
+func (v *volume) splitNodes(s space) (nodes int64) {
+	last := -1
+	for _, r := range s[1:] {
+		item := sort.Search(len(v.slots), func(i int) bool { return v.slots[i].start > r.ordinal }) - 1
+		if item != last {
+			f := v.file(item)
+			nodes += v.nodeCount(f, s) - v.nodeCount(f, unbroken)
+		}
+		last = item
+	}
+	return nodes
+}
+
+// inodesFor returns the least inodes for a volume of so many blocks. Free space
+// is of no use without inodes, so all that the tree leaves gets its share.
+func (v *volume) inodesFor(blocks int64) int64 {
+	if v.inodes > 0 {
+		return v.inodes
+	}
+	size := blocks * v.blockSize
+	left := max(size-v.treeBlocks*v.blockSize-v.usedInodes()*inodeSize, 0)
+	return min(max(size/bytesPerInode, v.usedInodes()+left/bytesPerInode), maxInodes)
+}
+
+// writable returns the bytes that a user other than root can add as one file.
+func (v *volume) writable(l *layout) int64 {
+	blocks := l.freeBlocks() - v.reservedBlocks(l.blocks)
+	if v.dialect == fourth {
+		blocks -= min(l.blocks/50, 4096) // what Linux keeps for splitting extents
+	}
+	// Pointers take about one block for each that they fill, and extents fewer.
+	blocks -= units.CeilDiv(max(blocks, 0), v.shape().BlockSize/4-1) + int64(v.shape().Levels)
+	return max(blocks, 0) * v.blockSize
+}

@@ -1,0 +1,141 @@
+package ext4
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/fsconv/fsconv/internal/ondisk/ext4"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A volume is a tree whose nodes have inodes and ordinals, but no size yet.
+type volume struct {
+	config
+	dirs      dirFormat
+	index     *plan.Index
+	slots     []slot // beside the index's items
+	lostFound int    // its item
+
+	treeBlocks    int64
+	unbrokenNodes int64 // of all extent trees, if group metadata split no file
+}
+
+// An image is a volume of one size, ready to be emitted.
+type image struct {
+	*volume
+	at   layout
+	sums ext4.Checksums
+
+	label string
+	uuid  uuid.UUID
+	time  tree.Time
+
+	end       int64           // the block after the last that holds data
+	firstNode map[int64]int64 // by a file's start, the ordinal of its extent nodes
+	dirCounts []int64         // of each group that has inodes in use
+}
+
+func (d dialect) plan(ctx context.Context, r *plan.Request) (*plan.Plan, error) {
+	v, err := d.newVolume(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	sizing := plan.Sizing{
+		Format: d.name(),
+		Unit:   v.blockSize,
+		Most:   mostBlocks(v.blockSize, d == fourth) * v.blockSize,
+		Fits: func(size int64) (int64, bool) {
+			l, ok := v.lay(size)
+			if !ok {
+				return 0, false
+			}
+			return v.writable(&l), true
+		},
+	}
+	if d == fourth && v.journal == autoJournal {
+		sizing.Least = journalFrom * v.blockSize
+	}
+	size, err := r.ChooseSize(sizing)
+	if err != nil {
+		return nil, err
+	}
+	m := v.newImage(r, size)
+	return &plan.Plan{Size: size, Free: m.at.freeBlocks() * v.blockSize, Notes: m.notes(), Unused: m.unused(), Emit: m.emit}, nil
+}
+
+func (d dialect) newVolume(ctx context.Context, r *plan.Request) (*volume, error) {
+	c, err := d.configure(r.Options)
+	if err != nil {
+		return nil, err
+	}
+	root, err := c.withLostFound(r.Tree, r.Time)
+	if err != nil {
+		return nil, err
+	}
+	v := &volume{config: c, dirs: dirFormat{
+		blockSize: int(c.blockSize),
+		checksums: c.checksums,
+		indexed:   true,
+		hashSeed:  uuid.NewSHA1(r.UUID, []byte("directory hash seed")),
+	}}
+	if err := v.number(root); err != nil {
+		return nil, err
+	}
+	return v, v.allocate(ctx)
+}
+
+// newImage settles a volume on a size that it fits.
+func (v *volume) newImage(r *plan.Request, size int64) *image {
+	m := &image{volume: v, label: r.Label, uuid: r.UUID, time: r.Time, firstNode: map[int64]int64{}}
+	m.at, _ = v.lay(size)
+	m.end = m.at.space.block(m.at.used-1) + 1
+	if v.checksums {
+		m.sums = ext4.NewChecksums(r.UUID)
+	}
+	next := m.at.nodes
+	place := func(f file) {
+		if count := v.nodeCount(f, m.at.space); count > 0 {
+			m.firstNode[f.start] = next
+			next += count
+		}
+	}
+	m.dirCounts = make([]int64, units.CeilDiv(v.usedInodes(), m.at.groupInodes))
+	for i, item := range v.index.Items {
+		place(v.file(i))
+		if item.Kind == tree.Dir {
+			m.dirCounts[int64(v.inodeOf(i)-1)/m.at.groupInodes]++
+		}
+	}
+	place(m.at.journal)
+	return m
+}
+
+// unused returns the free blocks. The journal and the inode tables are not
+// among them: the volume says that they are zero.
+func (m *image) unused() (free []tree.Extent) {
+	for r := range m.at.runs() {
+		if start, end := max(r.block, m.end), r.block+r.count; start < end {
+			free = append(free, tree.Extent{Offset: m.at.offset(start), Length: m.at.offset(end - start)})
+		}
+	}
+	return free
+}
+
+func (m *image) notes() (notes []tree.Note) {
+	add := func(format string, args ...any) {
+		notes = append(notes, tree.Note{Kind: tree.NoteFormat, Message: fmt.Sprintf(format, args...)})
+	}
+	if m.journal == autoJournal && !m.hasJournal() {
+		add("the volume has no journal, since it is smaller than %s (raise the size, or set the option %s)",
+			units.Exact(journalFrom*m.blockSize), journalOption.Name)
+	}
+	if m.blockSize > defaultBlockSize {
+		add("blocks of %s may be too large to mount: most Linux kernels take none larger than a memory page, which is 4 KiB on x86",
+			units.Exact(m.blockSize))
+	}
+	return notes
+}
