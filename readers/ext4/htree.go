@@ -52,8 +52,8 @@ func (c *indexCheck) add(place, number int64, block []byte) {
 		// If this fails it may be an empty leaf: only the index can tell.
 		b.children, _ = ext4.InteriorNode.Decode(block, c.dir.sum.On)
 	case !c.dir.Flags.Has(ext4.InodeCasefold): // whose hashes are of the folded names
-		for e := range ext4.DirEntries(block) {
-			if e.Inode != 0 {
+		for e, err := range ext4.DirEntries(block) {
+			if err == nil && e.Inode != 0 {
 				hash := int64(c.hasher.Hash(e.Name))
 				b.hashes = hashRange{min(b.hashes.low, hash), max(b.hashes.high, hash)}
 			}
