@@ -2,6 +2,7 @@ package readers
 
 import (
 	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/readers/ext4"
 	"github.com/fsconv/fsconv/readers/fat"
 	"github.com/fsconv/fsconv/readers/jfs"
 	"github.com/fsconv/fsconv/readers/lfs"
@@ -20,6 +21,7 @@ var formats = []*scan.Format{
 	&jfs.Format,
 	&lxfs.Format,
 	&lucarnefs.Format,
+	&ext4.Format,
 	&fat.Format, // has no magic, so it must precede those whose magic can lie in its tables
 	&simplefs.Format,
 	&lfs.Format, // its superblock can lie where the others keep file data

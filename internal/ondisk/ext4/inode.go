@@ -73,6 +73,7 @@ type Inode struct {
 }
 
 const (
+	inodeLinks   = 0x1A
 	inodeSumLow  = 0x7C
 	inodeSumHigh = 0x82
 )
@@ -89,7 +90,7 @@ func (n *Inode) copy(f fields) {
 	f.time(0x10, 0x88, &n.ModTime)
 	field(f, 0x14, 4, &n.DeleteTime)
 	split(f, 0x18, 2, 0x7A, 2, &n.GID)
-	field(f, 0x1A, 2, &n.Links)
+	field(f, inodeLinks, 2, &n.Links)
 	split(f, 0x1C, 4, 0x74, 2, &n.Sectors)
 	field(f, 0x20, 4, &n.Flags)
 	f.bytes(0x28, n.Map[:])
@@ -124,6 +125,9 @@ func DecodeInode(b []byte) Inode {
 	n.copy(fields{b: b})
 	return n
 }
+
+// InodeInUse reports whether a record has links, without decoding the rest.
+func InodeInUse(b []byte) bool { return le.Uint16(b[inodeLinks:]) != 0 }
 
 // Shape returns the form of the pointer tree of an inode that has no extents.
 func Shape(blockSize int64) blockmap.Shape {

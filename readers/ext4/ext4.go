@@ -1,0 +1,21 @@
+// Package ext4 reads and checks ext2, ext3 and ext4 volumes.
+//
+//	superblock -> descriptors -> inode tables -> extents or pointers -> data
+//	                   |              |
+//	                   v              v
+//	                bitmaps         xattrs
+//
+// A walk first claims the blocks that the descriptors place, and then those of
+// each inode below the root. Like Linux, it verifies the checksum of every
+// record that it relies on. A check goes on to the inodes that have no name,
+// and compares bitmaps and counters with what was claimed.
+package ext4
+
+import "github.com/fsconv/fsconv/internal/scan"
+
+// Format reads all three, and tells them apart by their features.
+var Format = scan.Format{
+	Names: []string{"ext4", "ext3", "ext2"},
+	Probe: probe,
+	Open:  open,
+}

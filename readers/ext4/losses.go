@@ -1,0 +1,46 @@
+package ext4
+
+import (
+	"github.com/fsconv/fsconv/internal/ondisk/ext4"
+	"github.com/fsconv/fsconv/internal/scan"
+)
+
+// lossKinds is what an inode may have that changes how Linux treats it, and
+// that a tree has no place for.
+var lossKinds = [...]struct {
+	what string
+	has  func(*ext4.Inode) bool
+}{
+	{"the immutable flag", func(n *ext4.Inode) bool { return n.Flags.Has(ext4.InodeImmutable) }},
+	{"the append-only flag", func(n *ext4.Inode) bool { return n.Flags.Has(ext4.InodeAppendOnly) }},
+	{"the casefold flag", func(n *ext4.Inode) bool { return n.Flags.Has(ext4.InodeCasefold) }},
+	{"fs-verity protection", func(n *ext4.Inode) bool { return n.Flags.Has(ext4.InodeVerity) }},
+	{"a project id", func(n *ext4.Inode) bool { return n.Project != 0 }},
+}
+
+// losses counts each kind, so that a volume gives one warning for it.
+type losses [len(lossKinds)]struct {
+	first *scan.Path
+	count int
+}
+
+func (l *losses) add(f *file) {
+	for i, kind := range lossKinds {
+		if kind.has(&f.Inode) {
+			if l[i].count++; l[i].first == nil {
+				l[i].first = f.at
+			}
+		}
+	}
+}
+
+func (l *losses) report(s *scan.Scan) {
+	for i, loss := range l {
+		switch {
+		case loss.count == 1:
+			s.Lose(loss.first, scan.NoBlock, "has %s, which fsconv does not carry over", lossKinds[i].what)
+		case loss.count > 1:
+			s.Lose(loss.first, scan.NoBlock, "has %s, which fsconv does not carry over (%d paths in all)", lossKinds[i].what, loss.count)
+		}
+	}
+}

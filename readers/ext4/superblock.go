@@ -1,0 +1,121 @@
+package ext4
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/ext4"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A volume is an open file system, whose geometry is consistent and lies on the device.
+type volume struct {
+	ext4.Superblock
+	device *scan.Device
+	sums   ext4.Checksums
+	intact bool // the superblock's checksum is right, or it has none
+	boot   bool // there is something before the superblock
+}
+
+func probe(device *scan.Device) bool {
+	b, err := device.Bytes(ext4.SuperblockOffset, ext4.SuperblockSize)
+	if err != nil {
+		return false
+	}
+	s := ext4.DecodeSuperblock(b)
+	return s.Magic == ext4.Magic && (s.Consistent() || s.Incompat == ext4.IncompatJournalDev)
+}
+
+func open(device *scan.Device) (scan.Volume, error) {
+	head, err := device.Bytes(0, ext4.SuperblockOffset+ext4.SuperblockSize)
+	if err != nil {
+		return nil, err
+	}
+	boot, b := head[:ext4.SuperblockOffset], head[ext4.SuperblockOffset:]
+	v := &volume{Superblock: ext4.DecodeSuperblock(b), device: device, boot: slices.Max(boot) != 0}
+	switch {
+	case v.Incompat.Has(ext4.IncompatJournalDev):
+		return nil, fault.Unsupported("is an external journal (journal_dev), which holds no files (give the volume that uses it)")
+	case v.Magic != ext4.Magic || !v.Consistent():
+		return nil, fault.Damaged("the superblock's geometry contradicts itself (e2fsck can restore it from a copy)")
+	case v.offset(v.Blocks) > device.Size():
+		return nil, fault.Damaged("the %s volume has %d bytes, but only %d are there (is the image cut short?)", v.Format(), v.offset(v.Blocks), device.Size())
+	}
+	v.sums = v.Checksums()
+	v.intact = !v.sums.On || v.ChecksumType == ext4.ChecksumCRC32C && ext4.VerifySuperblock(b)
+	return v, nil
+}
+
+// offset returns the byte at which a block starts.
+func (v *volume) offset(block int64) int64 { return block * v.BlockSize }
+
+// superblockBlock returns the block that holds the first superblock.
+func (v *volume) superblockBlock() int64 { return ext4.SuperblockOffset / v.BlockSize }
+
+// Info implements [scan.Volume].
+func (v *volume) Info() (scan.Info, error) {
+	label, _, _ := bytes.Cut(v.Label[:], []byte{0})
+	info := scan.Info{
+		Format:     v.Format(),
+		Traits:     ext4.Traits,
+		Label:      string(label),
+		Size:       v.offset(v.Blocks),
+		Free:       v.offset(min(max(v.FreeBlocks, 0), v.Blocks)),
+		BlockSize:  v.BlockSize,
+		Inodes:     v.Inodes,
+		FreeInodes: min(v.FreeInodes, v.Inodes),
+		BootCode:   v.boot,
+		Details: []scan.Detail{
+			{Name: "features", Value: v.Features.String()},
+			{Name: "blocks", Value: strconv.FormatInt(v.Blocks, 10)},
+			{Name: "reserved-blocks", Value: strconv.FormatInt(v.ReservedBlocks, 10)},
+			{Name: "groups", Value: strconv.FormatInt(v.Groups(), 10)},
+			{Name: "inode-size", Value: strconv.FormatInt(v.InodeSize, 10)},
+			{Name: "created", Value: tree.Unix(v.CreateTime, 0).String()},
+		},
+	}
+	if id := uuid.UUID(v.UUID); id != uuid.Nil {
+		info.UUID = id.String()
+	}
+	if v.InodeSize == ext4.OldInodeSize {
+		info.Traits.Attrs &^= tree.AttrBirthTime
+		info.Traits.TimeStep = time.Second
+	}
+	return info, nil
+}
+
+// reportSuperblock tells the scan what the superblock says of its own health.
+func (w *walker) reportSuperblock() {
+	block := w.superblockBlock()
+	if !w.intact {
+		w.scan.Damage(nil, block, "the superblock has a wrong checksum")
+	}
+	switch {
+	case w.State&ext4.StateErrors != 0:
+		w.scan.Warn(nil, block, "the volume is marked as having errors (run e2fsck on it)")
+	case w.State&ext4.StateClean == 0:
+		w.scan.Warn(nil, block, "the volume is mounted, or was not unmounted cleanly (run e2fsck on it)")
+	}
+}
+
+// checkSuperblockCopy verifies the copy that starts a group. Its counters and
+// times are not kept up to date.
+func (w *walker) checkSuperblockCopy(group int64) {
+	block := w.GroupStart(group)
+	b, ok := w.view(nil, w.offset(block), ext4.SuperblockSize)
+	if !ok {
+		return
+	}
+	switch s := ext4.DecodeSuperblock(b); {
+	case s.Magic != ext4.Magic || s.ROCompat.Has(ext4.ROMetadataCsum) && !ext4.VerifySuperblock(b):
+		w.scan.Leftover(nil, block, "group %d has no intact copy of the superblock", group)
+	case s.Blocks != w.Blocks || s.Inodes != w.Inodes || s.BlockSize != w.BlockSize || s.InodeSize != w.InodeSize:
+		w.scan.Leftover(nil, block, "the copy of the superblock in group %d has another geometry", group)
+	}
+}
