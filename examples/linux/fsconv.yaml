@@ -18,7 +18,7 @@ partitions:
     size: 64MiB
     files:
       # Firmware starts this path on a disk that it has no boot entry for.
-      - {path: /EFI/BOOT/BOOTX64.EFI, copy: "${LOADER}"}
+      - {path: /EFI/BOOT/BOOTX64.EFI, copy: "${LOADER}", mode: 644}
       - {path: /vmlinuz, copy: "${KERNEL}"}
       - path: /loader/loader.conf
         content: |
