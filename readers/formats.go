@@ -21,8 +21,8 @@ var formats = []*scan.Format{
 	&jfs.Format,
 	&lxfs.Format,
 	&lucarnefs.Format,
-	&ext4.Format,
 	&fat.Format, // has no magic, so it must precede those whose magic can lie in its tables
+	&ext4.Format,
 	&simplefs.Format,
 	&lfs.Format, // its superblock can lie where the others keep file data
 }
