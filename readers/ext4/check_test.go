@@ -3,6 +3,8 @@ package ext4
 import (
 	"errors"
 	"fmt"
+	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/fsconv/fsconv/internal/ondisk/ext4"
@@ -135,12 +137,63 @@ func TestSharedBlocks(t *testing.T) {
 	imagetest.Sound(t, Format, v.path)
 }
 
-// FuzzVolume changes volumes that have no checksums, which would stop it early.
-func FuzzVolume(f *testing.F) {
+func TestAWrongGeometryIsNamed(t *testing.T) {
+	sound := mke2fs(t, "-t ext4 -O ^has_journal 1M")
+	for text, change := range map[string]func(*ext4.Superblock){
+		"block size is not":    func(s *ext4.Superblock) { s.BlockSize = 1 << 17 },
+		"inode size is 200":    func(s *ext4.Superblock) { s.InodeSize = 200 },
+		"descriptor size is 0": func(s *ext4.Superblock) { s.DescriptorSize = 0 },
+		"but 1 clusters":       func(s *ext4.Superblock) { s.ROCompat, s.ClustersPerGroup = ext4.ROBigalloc, 1 },
+		"group has 0 blocks":   func(s *ext4.Superblock) { s.BlocksPerGroup = 0 },
+		"group has 0 inodes":   func(s *ext4.Superblock) { s.InodesPerGroup = 0 },
+		"start at block 2":     func(s *ext4.Superblock) { s.FirstDataBlock = 2 },
+		"volume has 0 blocks":  func(s *ext4.Superblock) { s.Blocks = 0 },
+		"volume has 7 inodes":  func(s *ext4.Superblock) { s.Inodes = 7 },
+		"for files is 2":       func(s *ext4.Superblock) { s.FirstInode = 2 },
+	} {
+		image, s := sound.bytes(), sound.superblock()
+		change(&s)
+		s.Encode(image[ext4.SuperblockOffset:])
+		device := imagetest.Device(t, image)
+		if _, err := open(device); probe(device) || !errors.Is(err, tree.ErrDamaged) || !strings.Contains(err.Error(), text) {
+			t.Errorf("want %q, got %v", text, err)
+		}
+	}
+}
+
+// unguarded returns small volumes that have no checksums to stop a walk early.
+func unguarded(t testing.TB) (images [][]byte) {
 	for _, options := range []string{"-t ext2 600K", "-t ext4 -O ^has_journal,^metadata_csum,inline_data,meta_bg,^resize_inode,ea_inode 600K"} {
-		v := populated(f, options, 6)
+		v := populated(t, options, 6)
+		v.debugfs("rm large; ea_set one user.small x; ea_set 60 user.large " + strings.Repeat("x", 300))
 		v.optimise()
-		f.Add(v.bytes())
+		images = append(images, v.bytes())
+	}
+	return images
+}
+
+func TestRandomDamageIsSurvived(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, image := range unguarded(t) {
+		var busy []int // the bytes of the words that are not zero, in the part that has the metadata
+		for i := range 100 << 10 {
+			if string(image[i&^3:][:4]) != "\x00\x00\x00\x00" {
+				busy = append(busy, i)
+			}
+		}
+		for range 300 {
+			at := busy[random.IntN(len(busy))]
+			was := image[at]
+			image[at] = byte(random.Uint32())
+			imagetest.Survive(t, Format, image)
+			image[at] = was
+		}
+	}
+}
+
+func FuzzVolume(f *testing.F) {
+	for _, image := range unguarded(f) {
+		f.Add(image)
 	}
 	f.Fuzz(func(t *testing.T, image []byte) { imagetest.Survive(t, Format, image) })
 }

@@ -11,11 +11,17 @@
 // and compares bitmaps and counters with what was claimed.
 package ext4
 
-import "github.com/fsconv/fsconv/internal/scan"
+import (
+	"encoding/binary"
+
+	"github.com/fsconv/fsconv/internal/ondisk/ext4"
+	"github.com/fsconv/fsconv/internal/scan"
+)
 
 // Format reads all three, and tells them apart by their features.
 var Format = scan.Format{
-	Names: []string{"ext4", "ext3", "ext2"},
-	Probe: probe,
-	Open:  open,
+	Names:  []string{"ext4", "ext3", "ext2"},
+	Magics: []scan.Magic{{Name: "ext4", Offset: ext4.SuperblockOffset + ext4.MagicOffset, Bytes: string(binary.LittleEndian.AppendUint16(nil, ext4.Magic))}},
+	Probe:  probe,
+	Open:   open,
 }

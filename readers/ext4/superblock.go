@@ -42,8 +42,8 @@ func open(device *scan.Device) (scan.Volume, error) {
 	switch {
 	case v.Incompat.Has(ext4.IncompatJournalDev):
 		return nil, fault.Unsupported("is an external journal (journal_dev), which holds no files (give the volume that uses it)")
-	case v.Magic != ext4.Magic || !v.Consistent():
-		return nil, fault.Damaged("the superblock's geometry contradicts itself (e2fsck can restore it from a copy)")
+	case !v.Consistent():
+		return nil, fault.Damaged("the superblock is wrong: %s (e2fsck can restore it from a copy)", v.Contradiction())
 	case v.offset(v.Blocks) > device.Size():
 		return nil, fault.Damaged("the %s volume has %d bytes, but only %d are there (is the image cut short?)", v.Format(), v.offset(v.Blocks), device.Size())
 	}
@@ -60,9 +60,10 @@ func (v *volume) superblockBlock() int64 { return ext4.SuperblockOffset / v.Bloc
 
 // Info implements [scan.Volume].
 func (v *volume) Info() (scan.Info, error) {
+	features := v.Features
 	label, _, _ := bytes.Cut(v.Label[:], []byte{0})
 	info := scan.Info{
-		Format:     v.Format(),
+		Format:     features.Format(),
 		Traits:     ext4.Traits,
 		Label:      string(label),
 		Size:       v.offset(v.Blocks),
@@ -72,7 +73,7 @@ func (v *volume) Info() (scan.Info, error) {
 		FreeInodes: min(v.FreeInodes, v.Inodes),
 		BootCode:   v.boot,
 		Details: []scan.Detail{
-			{Name: "features", Value: v.Features.String()},
+			{Name: "features", Value: features.String()},
 			{Name: "blocks", Value: strconv.FormatInt(v.Blocks, 10)},
 			{Name: "reserved-blocks", Value: strconv.FormatInt(v.ReservedBlocks, 10)},
 			{Name: "groups", Value: strconv.FormatInt(v.Groups(), 10)},

@@ -1,6 +1,7 @@
 package ext4
 
 import (
+	"fmt"
 	"math/bits"
 
 	"github.com/fsconv/fsconv/internal/units"
@@ -8,21 +9,35 @@ import (
 
 // Consistent reports whether the geometry agrees with itself. The methods in
 // this file need that.
-func (s *Superblock) Consistent() bool {
+func (s *Superblock) Consistent() bool { return s.Contradiction() == "" }
+
+// Contradiction describes the first field that keeps the geometry from being
+// consistent, or returns "".
+func (s *Superblock) Contradiction() string {
 	isPower := func(n, least, most int64) bool { return least <= n && n <= most && bits.OnesCount64(uint64(n)) == 1 }
 	switch {
-	case !isPower(s.BlockSize, MinBlockSize, MaxBlockSize),
-		!isPower(s.InodeSize, OldInodeSize, s.BlockSize),
-		s.Incompat.Has(Incompat64Bit) && !isPower(s.DescriptorSize, GroupSize64, MinBlockSize),
-		s.ROCompat.Has(ROBigalloc) && (s.ClusterSize < s.BlockSize || s.BlocksPerGroup != s.ClustersPerGroup*s.ClusterBlocks()),
-		s.BlocksPerGroup < 8 || s.BlocksPerGroup/s.ClusterBlocks() > 8*s.BlockSize,
-		s.InodesPerGroup < 1 || s.InodesPerGroup > 8*s.BlockSize,
-		s.FirstDataBlock > SuperblockOffset/s.BlockSize || s.FirstDataBlock%s.ClusterBlocks() != 0,
-		s.Blocks < 2 || s.Blocks > 1<<62/s.BlockSize,
-		s.FirstInode < FirstInode || s.FirstInode > s.Inodes+1:
-		return false
+	case !isPower(s.BlockSize, MinBlockSize, MaxBlockSize):
+		return fmt.Sprintf("the block size is not from %d to %d", MinBlockSize, MaxBlockSize)
+	case !isPower(s.InodeSize, OldInodeSize, s.BlockSize):
+		return fmt.Sprintf("the inode size is %d, not a power of two from %d to %d", s.InodeSize, OldInodeSize, s.BlockSize)
+	case s.Incompat.Has(Incompat64Bit) && !isPower(s.DescriptorSize, GroupSize64, MinBlockSize):
+		return fmt.Sprintf("the descriptor size is %d, not a power of two from %d to %d", s.DescriptorSize, GroupSize64, MinBlockSize)
+	case s.ROCompat.Has(ROBigalloc) && (s.ClusterSize < s.BlockSize || s.BlocksPerGroup != s.ClustersPerGroup*s.ClusterBlocks()):
+		return fmt.Sprintf("a group has %d blocks, but %d clusters of %d bytes", s.BlocksPerGroup, s.ClustersPerGroup, s.ClusterSize)
+	case s.BlocksPerGroup < 8 || s.BlocksPerGroup/s.ClusterBlocks() > 8*s.BlockSize:
+		return fmt.Sprintf("a group has %d blocks, not 8 to %d", s.BlocksPerGroup, 8*s.BlockSize*s.ClusterBlocks())
+	case s.InodesPerGroup < 1 || s.InodesPerGroup > 8*s.BlockSize:
+		return fmt.Sprintf("a group has %d inodes, not 1 to %d", s.InodesPerGroup, 8*s.BlockSize)
+	case s.FirstDataBlock > SuperblockOffset/s.BlockSize || s.FirstDataBlock%s.ClusterBlocks() != 0:
+		return fmt.Sprintf("group 0 cannot start at block %d", s.FirstDataBlock)
+	case s.Blocks < 2 || s.Blocks > 1<<62/s.BlockSize:
+		return fmt.Sprintf("the volume has %d blocks, not 2 to %d", uint64(s.Blocks), 1<<62/s.BlockSize)
+	case s.Inodes%s.InodesPerGroup != 0 || s.Inodes/s.InodesPerGroup != s.Groups():
+		return fmt.Sprintf("the volume has %d inodes, but %d groups of %d", s.Inodes, s.Groups(), s.InodesPerGroup)
+	case s.FirstInode < FirstInode || s.FirstInode > s.Inodes+1:
+		return fmt.Sprintf("the first inode for files is %d, not from %d to %d", s.FirstInode, FirstInode, s.Inodes+1)
 	}
-	return s.Inodes%s.InodesPerGroup == 0 && s.Inodes/s.InodesPerGroup == s.Groups()
+	return ""
 }
 
 // ClusterBlocks returns how many blocks one bit of a block bitmap stands for.

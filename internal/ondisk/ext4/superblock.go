@@ -10,8 +10,12 @@ const (
 	SuperblockSize = 1024
 	// Magic marks a superblock.
 	Magic = 0xEF53
+	// MagicOffset is its place in the record.
+	MagicOffset = 0x38
+)
 
-	// MinBlockSize and MaxBlockSize bound the powers of two that a block may have.
+// The least and the greatest power of two that a block may have.
+const (
 	MinBlockSize = 1 << 10
 	MaxBlockSize = 1 << 16
 )
@@ -100,7 +104,7 @@ func (s *Superblock) copy(f fields) {
 	split(f, 0x30, 4, 0x274, 1, &s.WriteTime)
 	field(f, 0x34, 2, &s.MountCount)
 	field(f, 0x36, 2, &s.MaxMountCount)
-	field(f, 0x38, 2, &s.Magic)
+	field(f, MagicOffset, 2, &s.Magic)
 	field(f, 0x3A, 2, &s.State)
 	field(f, 0x3C, 2, &s.Errors)
 	split(f, 0x40, 4, 0x277, 1, &s.CheckTime)
