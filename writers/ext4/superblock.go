@@ -34,7 +34,6 @@ func (m *image) features() ext4.Features {
 
 // superblock returns the copy that a group has.
 func (m *image) superblock(group int64) *ext4.Superblock {
-	now := min(max(m.time.Unix(), 0), maxSuperTime)
 	s := &ext4.Superblock{
 		Features:     m.features(),
 		Magic:        ext4.Magic,
@@ -66,9 +65,9 @@ func (m *image) superblock(group int64) *ext4.Superblock {
 		HashSeed:       m.dirs.hashSeed,
 		HashVersion:    uint8(ext4.HashHalfMD4),
 
-		CreateTime:    now,
-		WriteTime:     now,
-		CheckTime:     now,
+		// The last write and check stay at "never". The build time may lie in the
+		// future of whoever checks the volume, and e2fsck would want that repaired.
+		CreateTime:    min(max(m.time.Unix(), 0), maxSuperTime),
 		MaxMountCount: noMountLimit,
 	}
 	copy(s.Label[:], m.label)
