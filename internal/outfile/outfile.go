@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // maxLinks is how many symlinks Resolve follows, as Linux does.
@@ -85,7 +86,13 @@ func (f *File) WriteAt(p []byte, offset int64) (int, error) {
 }
 
 // Truncate sets the size. What it adds is a hole.
-func (f *File) Truncate(size int64) error { return describe(f.final, f.file.Truncate(size)) }
+func (f *File) Truncate(size int64) error {
+	err := describe(f.final, f.file.Truncate(size))
+	if errors.Is(err, syscall.EFBIG) {
+		return fmt.Errorf("%w: the host allows no file of %d bytes there (write it elsewhere, or as .qcow2 or .zst)", err, size)
+	}
+	return err
+}
 
 // Sync waits until the bytes are on the disk.
 func (f *File) Sync() error { return describe(f.final, f.file.Sync()) }
