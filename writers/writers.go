@@ -15,6 +15,7 @@ import (
 	"github.com/fsconv/fsconv/writers/lucarnefs"
 	"github.com/fsconv/fsconv/writers/lxfs"
 	"github.com/fsconv/fsconv/writers/simplefs"
+	"github.com/fsconv/fsconv/writers/squashfs"
 	"github.com/fsconv/fsconv/writers/tar"
 )
 
@@ -37,6 +38,7 @@ var formats = []*Format{
 	fat.FAT12,
 	fat.FAT16,
 	fat.FAT32,
+	squashfs.Format,
 	tar.Format,
 }
 

@@ -1,0 +1,34 @@
+package squashfs
+
+import (
+	"bytes"
+	"cmp"
+	"io"
+	"iter"
+
+	"github.com/fsconv/fsconv/tree"
+)
+
+// blocksOf yields the blocks of a file that are not wholly holes.
+func blocksOf(file *tree.Node, blockSize int64) iter.Seq[tree.Extent] {
+	return func(yield func(tree.Extent) bool) {
+		for e := range file.Data(blockSize) {
+			for offset := e.Offset; offset < e.End(); offset += blockSize {
+				if !yield(tree.Extent{Offset: offset, Length: min(blockSize, e.End()-offset)}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// readFull fills p with bytes of a file.
+func readFull(file *tree.Node, p []byte, offset int64) error {
+	if n, err := file.Content.ReadAt(p, offset); n < len(p) {
+		return cmp.Or(err, io.ErrUnexpectedEOF)
+	}
+	return nil
+}
+
+// isZero needs at least one byte.
+func isZero(p []byte) bool { return p[0] == 0 && bytes.Equal(p[1:], p[:len(p)-1]) }

@@ -1,0 +1,109 @@
+package squashfs
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"sync"
+
+	"github.com/fsconv/fsconv/internal/ondisk/squashfs"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// These two bound the memory of the pipeline.
+const (
+	maxJobs      = 32
+	blocksPerJob = 4 // more than one, so that a slow block holds up no job
+)
+
+// A source says what goes into a block: part of one large file, or, in a
+// fragment, the whole of several small ones.
+type source struct {
+	files        []*tree.Node
+	offset, size int64
+	owner        *placement // nil for a fragment
+}
+
+// A block is a source on its way to the volume, with buffers that the next one reuses.
+type block struct {
+	source
+	plain, packed []byte
+	done          chan error
+
+	stored []byte // one of the buffers, or nothing for a hole
+	extent squashfs.Extent
+}
+
+// compressAll reads and compresses blocks in parallel. It calls store for each
+// in the order of the sources, on the caller's goroutine.
+func (v *volume) compressAll(ctx context.Context, sources iter.Seq[source], store func(*block) error) error {
+	queue := make(chan *block, v.jobs*blocksPerJob)
+	var workers sync.WaitGroup
+	defer workers.Wait()
+	defer close(queue)
+	for range v.jobs {
+		compress, err := v.newCompressor()
+		if err != nil {
+			return err
+		}
+		workers.Go(func() {
+			for b := range queue {
+				b.done <- b.fill(compress)
+			}
+		})
+	}
+
+	var busy []*block // oldest first
+	retire := func(b *block) error {
+		if err := cmp.Or(<-b.done, ctx.Err()); err != nil {
+			return err
+		}
+		return store(b)
+	}
+	for s := range sources {
+		var b *block
+		if len(busy) < cap(queue) {
+			b = &block{plain: make([]byte, v.blockSize), done: make(chan error, 1)}
+		} else {
+			b, busy = busy[0], busy[1:]
+			if err := retire(b); err != nil {
+				return err
+			}
+		}
+		b.source = s
+		busy = append(busy, b)
+		queue <- b
+	}
+	for _, b := range busy {
+		if err := retire(b); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fill reads b's source, and chooses the shortest way to store it.
+func (b *block) fill(compress compressor) (err error) {
+	plain := b.plain[:b.size]
+	rest := plain
+	for _, file := range b.files {
+		n := min(file.Size, int64(len(rest)))
+		if err := readFull(file, rest[:n], b.offset); err != nil {
+			return err
+		}
+		rest = rest[n:]
+	}
+	if b.owner != nil && isZero(plain) {
+		b.stored, b.extent = nil, 0
+		return nil
+	}
+	if b.packed, err = compress(b.packed, plain); err != nil {
+		return err
+	}
+	if len(b.packed) < len(plain) {
+		b.stored, b.extent = b.packed, squashfs.Extent(len(b.packed))
+	} else {
+		b.stored, b.extent = plain, squashfs.Extent(len(plain))|squashfs.ExtentPlain
+	}
+	return nil
+}

@@ -1,0 +1,98 @@
+// Package squashfs writes SquashFS 4.0.
+//
+// The size of a volume is known only once it is compressed, so planning does
+// all the work, into a temporary file, and emitting copies that file:
+//
+//	ids.go         collects the owners, which may be too many
+//	duplicates.go  finds the files that have the same bytes
+//	data.go        cuts the others into blocks, which pipeline.go compresses
+//	inode.go       writes the inodes, with directory.go and xattr.go
+//	volume.go      adds the remaining tables and the superblock
+package squashfs
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/fsconv/fsconv/internal/ondisk/squashfs"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// Format declares the format "squashfs".
+var Format = &plan.Format{
+	Name:       squashfs.Name,
+	Summary:    "SquashFS 4.0: compressed and read-only, for Linux",
+	Extensions: []string{".squashfs", ".sqfs", ".sqsh"},
+	Archive:    true,
+	Type:       partition.TypeLinux,
+	Options:    []plan.Declared{compressionOption, levelOption, blockSizeOption},
+	Limits:     limits,
+	Plan:       planVolume,
+}
+
+const (
+	// maxSize keeps sums of sizes far from overflow.
+	maxSize = 1 << 61
+
+	// maxFileBlocks bounds an inode, which lists even the blocks that are holes.
+	maxFileBlocks = 1 << 26
+)
+
+func limits(s plan.Settings) (tree.Limits, error) {
+	c, err := newConfig(s.Options)
+	if err != nil {
+		return tree.Limits{}, err
+	}
+	return tree.Limits{
+		Format:      squashfs.Name,
+		Traits:      squashfs.Traits,
+		MaxName:     squashfs.MaxName,
+		MaxTarget:   squashfs.MaxTarget,
+		MaxFileSize: maxFileBlocks * c.blockSize,
+		MaxDevice:   tree.Device{Major: squashfs.MaxMajor, Minor: squashfs.MaxMinor},
+		MinTime:     tree.Unix(0, 0),
+		MaxTime:     tree.Unix(math.MaxUint32, 0),
+		KeepXattrs: func(n *tree.Node) []tree.Xattr {
+			return slices.DeleteFunc(slices.Clone(n.Xattrs), lacksPlace)
+		},
+	}, nil
+}
+
+func planVolume(ctx context.Context, r *plan.Request) (*plan.Plan, error) {
+	v, err := newVolume(r)
+	if err != nil {
+		return nil, err
+	}
+	if err := v.write(ctx); err != nil {
+		return nil, err
+	}
+
+	// The plan keeps only these, and lets go of all that was known of each node.
+	head, body := v.super.Append(nil), v.out.file
+	padded := units.CeilDiv(v.out.offset, squashfs.Padding) * squashfs.Padding
+
+	exact := *r
+	exact.Free = plan.Free{} // nothing could use it
+	size, err := exact.ChooseSize(plan.Sizing{
+		Format: squashfs.Name,
+		Unit:   squashfs.Padding,
+		Most:   maxSize,
+		Fits:   func(size int64) (int64, bool) { return 0, size >= padded },
+	})
+	if err != nil {
+		return nil, err
+	}
+	p := &plan.Plan{Size: size, Emit: func(sink plan.Sink, _ int64) error {
+		sink.Write(0, head)
+		sink.Copy(squashfs.SuperblockSize, body, 0, body.Size())
+		return sink.Err()
+	}}
+	if size > padded {
+		p.Unused = []tree.Extent{{Offset: padded, Length: size - padded}}
+	}
+	return p, nil
+}

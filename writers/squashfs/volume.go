@@ -1,0 +1,82 @@
+package squashfs
+
+import (
+	"cmp"
+	"context"
+	"math/bits"
+	"runtime"
+
+	"github.com/fsconv/fsconv/internal/ondisk/squashfs"
+	"github.com/fsconv/fsconv/internal/plan"
+)
+
+// A volume is written from front to back, but for its superblock.
+type volume struct {
+	config
+	jobs     int
+	compress compressor // of metadata
+	index    *plan.Index
+	ids      idTable
+
+	super      squashfs.Superblock
+	out        *output
+	placements []placement // of each item
+	fragments  []byte      // the entries of their table
+}
+
+func newVolume(r *plan.Request) (*volume, error) {
+	v := &volume{jobs: min(cmp.Or(max(r.Jobs, 0), runtime.GOMAXPROCS(0)), maxJobs), index: plan.NewIndex(r.Tree)}
+	var err error
+	if v.config, err = newConfig(r.Options); err != nil {
+		return nil, err
+	}
+	if v.compress, err = v.newCompressor(); err != nil {
+		return nil, err
+	}
+	if v.ids, err = newIDTable(v.index); err != nil {
+		return nil, err
+	}
+	if v.out, err = newOutput(r.Spool); err != nil {
+		return nil, err
+	}
+	v.super = squashfs.Superblock{
+		Magic:       squashfs.Magic,
+		Inodes:      uint32(len(v.index.Items)),
+		ModTime:     seconds(r.Time),
+		BlockSize:   uint32(v.blockSize),
+		Compression: v.compression,
+		BlockLog:    uint16(bits.TrailingZeros64(uint64(v.blockSize))),
+		Flags:       squashfs.FlagDuplicates | squashfs.FlagExportable,
+		IDs:         uint16(len(v.ids.indexes)),
+		Major:       squashfs.MajorVersion,
+		Minor:       squashfs.MinorVersion,
+	}
+	return v, nil
+}
+
+// write fills the output and completes the superblock. Linux insists on this
+// order of the tables, and on no gaps between them.
+func (v *volume) write(ctx context.Context) error {
+	s := &v.super
+	if options := v.optionsRecord(); options != nil {
+		s.Flags |= squashfs.FlagOptions
+		v.out.write(appendMeta(nil, options, squashfs.MetaPlain))
+	}
+	if err := v.writeData(ctx); err != nil {
+		return err
+	}
+	w := v.newInodeWriter()
+	if err := w.writeAll(ctx); err != nil {
+		return err
+	}
+	s.Root = w.ref(0)
+	s.Fragments = uint32(len(v.fragments) / squashfs.FragmentSize)
+	s.InodeTable = v.writeTable(w.inodes)
+	s.DirectoryTable = v.writeTable(w.directories)
+	s.FragmentTable = v.writeArray(nil, v.fragments)
+	s.ExportTable = v.writeArray(nil, w.exports)
+	s.IDTable = v.writeArray(nil, v.ids.entries)
+	s.XattrTable = v.writeXattrs(w.xattrs)
+	s.BytesUsed = uint64(v.out.offset)
+	return v.out.flush()
+}
