@@ -1,12 +1,15 @@
 package examples_test
 
 import (
+	"archive/tar"
 	"bytes"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
+	"time"
 )
 
 // copyExample returns a copy of an example's folder that a test may change.
@@ -52,6 +55,27 @@ func numberedText(name string, size int) []byte {
 	return text[:size]
 }
 
+// A member is one entry of a tarball.
+type member struct {
+	header  tar.Header
+	content []byte
+}
+
+// tarball archives members, filling in their sizes and one fixed time.
+func tarball(t *testing.T, members []member) []byte {
+	t.Helper()
+	var archive bytes.Buffer
+	w := tar.NewWriter(&archive)
+	for _, m := range members {
+		m.header.Size, m.header.ModTime = int64(len(m.content)), time.Unix(1_700_000_000, 0)
+		must(t, w.WriteHeader(&m.header))
+		_, err := w.Write(m.content)
+		must(t, err)
+	}
+	must(t, w.Close())
+	return archive.Bytes()
+}
+
 // sameBytes reports where got first departs from want.
 func sameBytes(t *testing.T, what string, got, want []byte) {
 	t.Helper()
@@ -63,4 +87,14 @@ func sameBytes(t *testing.T, what string, got, want []byte) {
 		at++
 	}
 	t.Errorf("%s: %d bytes, want %d; from offset %d:\n got %.60q\nwant %.60q", what, len(got), len(want), at, got[at:], want[at:])
+}
+
+// mentions requires text to hold each of wants.
+func mentions(t *testing.T, what, text string, wants ...string) {
+	t.Helper()
+	for _, want := range wants {
+		if !strings.Contains(text, want) {
+			t.Errorf("%s lacks %q:\n%s", what, want, text)
+		}
+	}
 }

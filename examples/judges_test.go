@@ -15,9 +15,20 @@ const bootLimit = 2 * time.Minute
 // what it sent to its first serial port.
 func boot(t *testing.T, image string, flags ...string) []byte {
 	t.Helper()
+	return runPC(t, append([]string{"-drive", rawDrive(image)}, flags...)...)
+}
+
+// rawDrive returns the value of QEMU's -drive for a raw image.
+func rawDrive(image string) string {
+	return "format=raw,file=" + strings.ReplaceAll(image, ",", ",,")
+}
+
+// runPC runs a PC that has only a serial port and what flags add, until it
+// turns itself off, and returns what it sent to that port.
+func runPC(t *testing.T, flags ...string) []byte {
+	t.Helper()
 	qemu := testkit.Judge(t, "qemu-system-x86_64", append([]string{
 		"-nic", "none", "-nodefaults", "-no-reboot", "-display", "none", "-serial", "stdio",
-		"-drive", "format=raw,file=" + strings.ReplaceAll(image, ",", ",,"),
 	}, flags...)...)
 	var serial, stderr strings.Builder
 	qemu.Stdout, qemu.Stderr = &serial, &stderr
@@ -25,7 +36,7 @@ func boot(t *testing.T, image string, flags ...string) []byte {
 	watchdog := time.AfterFunc(bootLimit, func() { _ = qemu.Process.Kill() })
 	defer watchdog.Stop()
 	if err := qemu.Wait(); err != nil {
-		t.Fatalf("QEMU: %v\n%s\nserial port: %.2000q", err, &stderr, serial.String())
+		t.Fatalf("QEMU: %v\n%s\nserial port: %.20000q", err, &stderr, serial.String())
 	}
 	return []byte(serial.String())
 }

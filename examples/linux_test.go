@@ -2,14 +2,10 @@ package examples_test
 
 import (
 	"archive/tar"
-	"bytes"
-	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/fsconv/fsconv/internal/testkit"
 )
@@ -38,12 +34,12 @@ func TestLinuxBootsAndWritesToItsRoot(t *testing.T) {
 	image := filepath.Join(dir, "linux.img")
 	fsconv(t, "check", image)
 	sgdiskAccepts(t, image)
-	_, espID := cutPartition(t, image, 1)
+	partitions := readTable(t, image, 2).Partitions
+	espID, rootID := strings.ToLower(partitions[0].UUID), strings.ToLower(partitions[1].UUID)
 	console := bootUEFI(t, image)
 
 	fsconv(t, "check", image)
-	esp, _ := cutPartition(t, image, 1)
-	root, rootID := cutPartition(t, image, 2)
+	esp, root := partitions[0].cut(t, image), partitions[1].cut(t, image)
 	testkit.Run(t, "fsck.fat", "-n", esp)
 	testkit.Run(t, "e2fsck", "-fn", root)
 
@@ -57,11 +53,7 @@ func TestLinuxBootsAndWritesToItsRoot(t *testing.T) {
 		t.Errorf("fsconv reads %q, and debugfs %q", ours, booted)
 	}
 	fstab := fsconv(t, "cat", image+"@root", "/etc/fstab")
-	for _, want := range []string{"PARTUUID=" + rootID + " / ", "PARTUUID=" + espID + " /efi "} {
-		if !strings.Contains(fstab, want) {
-			t.Errorf("fstab lacks %q:\n%s", want, fstab)
-		}
-	}
+	mentions(t, "fstab", fstab, "PARTUUID="+rootID+" / ", "PARTUUID="+espID+" /efi ")
 }
 
 // installed returns the last file that matches the first of the patterns to match any.
@@ -91,59 +83,19 @@ func cloudKernel(t *testing.T) string {
 func busyboxRoot(t *testing.T) []byte {
 	t.Helper()
 	installed(t, "/usr/share/doc/busybox-static") // The other busybox needs libraries.
-	var archive bytes.Buffer
-	w := tar.NewWriter(&archive)
-	add := func(h tar.Header, content []byte) {
-		h.Size, h.ModTime = int64(len(content)), time.Unix(1_700_000_000, 0)
-		must(t, w.WriteHeader(&h))
-		_, err := w.Write(content)
-		must(t, err)
-	}
-	add(tar.Header{Name: "bin/busybox", Mode: 0o755}, readFile(t, installed(t, "/bin/busybox")))
-	add(tar.Header{Name: "dev/console", Mode: 0o600, Typeflag: tar.TypeChar, Devmajor: 5, Devminor: 1}, nil)
-	add(tar.Header{Name: "etc/init", Mode: 0o755}, []byte(guestInit))
-	add(tar.Header{Name: "home/ann/", Mode: 0o700, Uid: 100_000, Gid: 100}, nil)
-	add(tar.Header{Name: "proc/", Mode: 0o555}, nil)
-	add(tar.Header{Name: "sbin/init", Mode: 0o777, Typeflag: tar.TypeSymlink, Linkname: "../etc/init"}, nil)
-	must(t, w.Close())
-	return archive.Bytes()
+	return tarball(t, []member{
+		{tar.Header{Name: "bin/busybox", Mode: 0o755}, readFile(t, installed(t, "/bin/busybox"))},
+		{tar.Header{Name: "dev/console", Mode: 0o600, Typeflag: tar.TypeChar, Devmajor: 5, Devminor: 1}, nil},
+		{tar.Header{Name: "etc/init", Mode: 0o755}, []byte(guestInit)},
+		{tar.Header{Name: "home/ann/", Mode: 0o700, Uid: 100_000, Gid: 100}, nil},
+		{tar.Header{Name: "proc/", Mode: 0o555}, nil},
+		{tar.Header{Name: "sbin/init", Mode: 0o777, Typeflag: tar.TypeSymlink, Linkname: "../etc/init"}, nil},
+	})
 }
 
-// bootUEFI starts a PC with OVMF and image as its NVMe drive, waits until it
-// turns itself off, and returns what it sent to its first serial port.
-func bootUEFI(t *testing.T, image string) string {
+// bootUEFI is boot for a PC with OVMF, and image as its NVMe drive.
+func bootUEFI(t *testing.T, image string) []byte {
 	t.Helper()
-	qemu := testkit.Judge(t, "qemu-system-x86_64",
-		"-nic", "none", "-nodefaults", "-no-reboot", "-display", "none", "-serial", "stdio",
-		"-m", "512", "-bios", installed(t, "/usr/share/ovmf/OVMF.fd"),
-		"-drive", "format=raw,if=none,id=disk,file="+strings.ReplaceAll(image, ",", ",,"),
-		"-device", "nvme,drive=disk,serial=1")
-	var console strings.Builder
-	qemu.Stdout, qemu.Stderr = &console, &console
-	must(t, qemu.Start())
-	watchdog := time.AfterFunc(bootLimit, func() { _ = qemu.Process.Kill() })
-	defer watchdog.Stop()
-	if err := qemu.Wait(); err != nil {
-		t.Fatalf("QEMU: %v\nconsole: %q", err, console.String())
-	}
-	return console.String()
-}
-
-// cutPartition copies a partition to a file, and returns that and the
-// partition's GUID. It takes sfdisk's word for both.
-func cutPartition(t *testing.T, image string, number int) (path, guid string) {
-	t.Helper()
-	dump := testkit.Run(t, "sfdisk", "--dump", image)
-	lines := regexp.MustCompile(`start=.*`).FindAllString(dump, -1)
-	if len(lines) < number {
-		t.Fatalf("there is no partition %d:\n%s", number, dump)
-	}
-	const sectorSize = 512
-	var start, size int
-	var kind string
-	_, err := fmt.Sscanf(lines[number-1], "start=%d, size=%d, type=%36s, uuid=%36s", &start, &size, &kind, &guid)
-	must(t, err)
-	path = filepath.Join(t.TempDir(), "partition.img")
-	writeFile(t, path, readFile(t, image)[start*sectorSize:][:size*sectorSize])
-	return path, strings.ToLower(guid)
+	return runPC(t, "-m", "512", "-bios", installed(t, "/usr/share/ovmf/OVMF.fd"),
+		"-drive", rawDrive(image)+",if=none,id=disk", "-device", "nvme,drive=disk,serial=1")
 }
