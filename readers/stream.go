@@ -9,6 +9,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/compress"
 	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/cpio"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -75,7 +76,7 @@ func (p *pump) run(ctx context.Context, open func() (io.ReadCloser, error)) erro
 		if p.containers = append(p.containers, method.String()); len(p.containers) > maxContainers {
 			return fault.Unsupported("is compressed more than %d times over", maxContainers)
 		}
-		decoder, err := compress.NewReader(method, in)
+		decoder, err := compress.NewMixedReader(method, in, cpio.HasMagic)
 		if err != nil {
 			return err
 		}

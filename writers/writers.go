@@ -8,6 +8,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/suggest"
+	"github.com/fsconv/fsconv/writers/cpio"
 	"github.com/fsconv/fsconv/writers/ext4"
 	"github.com/fsconv/fsconv/writers/fat"
 	"github.com/fsconv/fsconv/writers/jfs"
@@ -40,6 +41,7 @@ var formats = []*Format{
 	fat.FAT32,
 	squashfs.Format,
 	tar.Format,
+	cpio.Format,
 }
 
 // All returns every format.

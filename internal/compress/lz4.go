@@ -41,8 +41,8 @@ func openLZ4(in *bufio.Reader) (io.Reader, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case bytes.HasPrefix(head, []byte(lz4LegacyMagic)): // has no end mark
-		return lz4.NewReader(in), nil
+	case bytes.HasPrefix(head, []byte(lz4LegacyMagic)):
+		return &lz4Legacy{in: in}, nil
 	case !bytes.HasPrefix(head, []byte(lz4Magic)):
 		return nil, errors.New("no frame header")
 	}

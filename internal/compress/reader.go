@@ -2,6 +2,7 @@ package compress
 
 import (
 	"bufio"
+	"bytes"
 	"compress/bzip2"
 	"errors"
 	"io"
@@ -14,42 +15,69 @@ import (
 // four times that of xz -9, and twice that of zstd --long or --ultra -22.
 const maxWindow = 256 * units.MiB
 
+const bufferSize = 256 * units.KiB
+
 // NewReader returns the decompressed content of r, through all the members,
 // frames or streams that follow one another there. A stream that is cut short
 // or corrupt gives an error of the class [fault.ErrDamaged]; r's own errors
 // come back as they are. Close leaves r open.
 func NewReader(m Method, r io.Reader) (io.ReadCloser, error) {
+	return NewMixedReader(m, r, func([]byte) bool { return false })
+}
+
+// NewMixedReader is like [NewReader], for content that may go on in another form
+// where m's streams end, as an initramfs does. If mixed says so of the content's
+// first [HeadSize] bytes, the rest of r comes as it is. Otherwise it is damage.
+func NewMixedReader(m Method, r io.Reader, mixed func(head []byte) bool) (io.ReadCloser, error) {
 	if m == None {
 		return io.NopCloser(r), nil
 	}
-	in := bufio.NewReaderSize(input{r}, 256*units.KiB)
-	z := &reader{method: m, release: func() {}}
-	var err error
-	switch m {
-	case Gzip:
-		z.decoder = &sequence{in: in, open: gzipOpener()}
-	case Zstd:
-		z.decoder, z.release, err = newZstdDecoder(in)
-	case XZ:
-		z.decoder = &sequence{in: in, open: openXZ}
-	case Bzip2:
-		z.decoder = bzip2.NewReader(in)
-	case LZ4:
-		z.decoder = &sequence{in: in, open: openLZ4}
-	}
-	if err != nil {
-		return nil, err
-	}
-	return z, nil
+	return newReader(m, r, mixed)
 }
 
-// A reader classifies the errors of a decoder.
+// Unpack decompresses the streams of one method that r begins with into w. It
+// returns how many bytes of r they take, with the zeros after them.
+func Unpack(m Method, w io.Writer, r io.Reader) (int64, error) {
+	z, err := newReader(m, r, nil)
+	if err != nil {
+		return 0, err
+	}
+	defer z.Close()
+	if _, err := io.Copy(w, z); err != nil {
+		return 0, err
+	}
+	return z.source.count - int64(z.in.Buffered()), nil
+}
+
+// A reader classifies the errors of a decoder, and sees to what it leaves unread.
 type reader struct {
 	method  Method
+	source  input
+	in      *bufio.Reader
 	decoder io.Reader
 	release func()
+	mixed   func(head []byte) bool // nil to stop where the decoder does
+	head    []byte
 	total   int64
 	err     error
+}
+
+func newReader(m Method, r io.Reader, mixed func([]byte) bool) (z *reader, err error) {
+	z = &reader{method: m, source: input{r: r}, mixed: mixed, release: func() {}}
+	z.in = bufio.NewReaderSize(&z.source, bufferSize)
+	switch m {
+	case Gzip:
+		z.decoder = &sequence{method: m, in: z.in, open: gzipOpener()}
+	case Zstd:
+		z.decoder, z.release, err = newZstdDecoder(z.in)
+	case XZ:
+		z.decoder = &sequence{method: m, in: z.in, open: openXZ}
+	case Bzip2:
+		z.decoder = bzip2.NewReader(z.in)
+	case LZ4:
+		z.decoder = &sequence{method: m, in: z.in, open: openLZ4}
+	}
+	return z, err
 }
 
 func (z *reader) Read(p []byte) (int, error) {
@@ -58,8 +86,24 @@ func (z *reader) Read(p []byte) (int, error) {
 	}
 	n, err := z.decoder.Read(p)
 	z.total += int64(n)
+	z.head = append(z.head, p[:min(n, HeadSize-len(z.head))]...)
+	if err == io.EOF && z.mixed != nil { //nolint:errorlint // only a bare EOF is an end
+		err = z.startTail()
+	}
 	z.err = z.classify(err)
 	return n, z.err
+}
+
+// startTail goes on with what the decoder has left, or returns [io.EOF].
+func (z *reader) startTail() error {
+	if _, err := z.in.Peek(1); err != nil {
+		return err
+	}
+	if !z.mixed(z.head) {
+		return errors.New("other data follows it")
+	}
+	z.decoder, z.mixed = z.in, nil
+	return nil
 }
 
 func (z *reader) Close() error {
@@ -85,12 +129,16 @@ func (z *reader) classify(err error) error {
 var errWindow = errors.New("the window is too large")
 
 // input marks the errors of the underlying reader, which are not damage.
-type input struct{ r io.Reader }
+type input struct {
+	r     io.Reader
+	count int64
+}
 
 type inputError struct{ error }
 
-func (in input) Read(p []byte) (int, error) {
+func (in *input) Read(p []byte) (int, error) {
 	n, err := in.r.Read(p)
+	in.count += int64(n)
 	if err != nil && err != io.EOF { //nolint:errorlint // only a bare EOF is an end
 		err = inputError{err}
 	}
@@ -100,6 +148,7 @@ func (in input) Read(p []byte) (int, error) {
 // A sequence reads streams that follow one another. Zeros may come after each,
 // as tapes and block devices pad them.
 type sequence struct {
+	method  Method
 	in      *bufio.Reader
 	open    func(*bufio.Reader) (io.Reader, error) // its result reads no further than one stream
 	current io.Reader
@@ -113,19 +162,26 @@ func (s *sequence) Read(p []byte) (n int, err error) {
 			}
 		}
 		if n, err = s.current.Read(p); errors.Is(err, io.EOF) {
-			s.current, err = nil, s.skipPadding()
+			s.current, err = nil, nextStream(s.method, s.in)
 		}
 	}
 	return n, err
 }
 
-func (s *sequence) skipPadding() error {
+// nextStream skips zeros, and returns [io.EOF] unless a stream of m follows.
+func nextStream(m Method, in *bufio.Reader) error {
 	for {
-		if b, err := s.in.ReadByte(); err != nil {
+		head, err := in.Peek(HeadSize)
+		switch {
+		case err != nil && !errors.Is(err, io.EOF):
 			return err
-		} else if b != 0 {
-			return s.in.UnreadByte()
+		case Detect(head) == m:
+			return nil
+		case len(head) == 0 || head[0] != 0:
+			return io.EOF
 		}
+		held, _ := in.Peek(in.Buffered()) // neither call can fail within the buffer
+		_, _ = in.Discard(len(held) - len(bytes.TrimLeft(held, "\x00")))
 	}
 }
 

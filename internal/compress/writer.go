@@ -36,26 +36,42 @@ func (frames) trailer() []byte { return nil }
 // how the writes are cut. Close completes the stream and leaves w open. Only
 // Write and Close touch w, so after an error the writer can simply be dropped.
 func NewWriter(m Method, w io.Writer, jobs int) (io.WriteCloser, error) {
-	if jobs <= 0 {
-		jobs = runtime.GOMAXPROCS(0)
-	}
-	z := &writer{out: w, jobs: min(jobs, maxJobs), filling: new(chunk)}
 	switch m {
 	case None:
 		return plainWriter{w}, nil
 	case Gzip:
-		z.chunkSize, z.newEncoder, z.framing = gzipChunkSize, newGzipEncoder, new(gzipMember)
+		return newWriter(w, jobs, gzipChunkSize, newGzipEncoder, new(gzipMember)), nil
 	case Zstd:
-		z.chunkSize, z.newEncoder, z.framing = zstdChunkSize, newZstdEncoder, frames{}
+		return newWriter(w, jobs, zstdChunkSize, newZstdEncoder, frames{}), nil
 	case XZ:
-		z.chunkSize, z.newEncoder, z.framing = xzChunkSize, newXZEncoder, new(xzIndex)
+		return newWriter(w, jobs, xzChunkSize, newXZEncoder, new(xzIndex)), nil
 	case LZ4:
-		z.chunkSize, z.newEncoder, z.framing = lz4ChunkSize, newLZ4Encoder, frames{}
-	default:
-		return nil, fault.Unsupported("fsconv reads %s but does not write it (use gzip, zstd, xz or lz4)", m)
+		return newWriter(w, jobs, lz4ChunkSize, newLZ4Encoder, frames{}), nil
 	}
-	z.packedZeros = sync.OnceValues(func() ([]byte, error) { return z.newEncoder()(nil, make([]byte, z.chunkSize)) })
-	return z, nil
+	return nil, fault.Unsupported("fsconv reads %s but does not write it (use gzip, zstd, xz or lz4)", m)
+}
+
+// NewInitramfsWriter is like [NewWriter], but keeps to what Linux can unpack at
+// boot: lz4's legacy frame, and a single zstd frame, since Linux wants an archive
+// to end where a frame does.
+func NewInitramfsWriter(m Method, w io.Writer, jobs int) (io.WriteCloser, error) {
+	switch m {
+	case Zstd:
+		return newZstdFrameWriter(w)
+	case LZ4:
+		return newWriter(w, jobs, lz4LegacyBlockSize, newLZ4LegacyEncoder, lz4LegacyFrame{}), nil
+	}
+	return NewWriter(m, w, jobs)
+}
+
+func newWriter(w io.Writer, jobs, chunkSize int, newEncoder func() encoder, f framing) *writer {
+	if jobs <= 0 {
+		jobs = runtime.GOMAXPROCS(0)
+	}
+	return &writer{
+		out: w, jobs: min(jobs, maxJobs), chunkSize: chunkSize, newEncoder: newEncoder, framing: f, filling: new(chunk),
+		packedZeros: sync.OnceValues(func() ([]byte, error) { return newEncoder()(nil, make([]byte, chunkSize)) }),
+	}
 }
 
 type plainWriter struct{ io.Writer }

@@ -1,7 +1,9 @@
 package compress
 
 import (
+	"bufio"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/klauspost/compress/zstd"
@@ -23,8 +25,13 @@ func newZstdEncoder() encoder {
 	}
 }
 
-func newZstdDecoder(in io.Reader) (r io.Reader, release func(), err error) {
-	d, err := zstd.NewReader(in, zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderMaxMemory(maxWindow))
+// newZstdFrameWriter makes one frame of everything, on the caller's goroutine.
+func newZstdFrameWriter(w io.Writer) (io.WriteCloser, error) {
+	return zstd.NewWriter(w, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(zstdChunkSize), zstd.WithZeroFrames(true))
+}
+
+func newZstdDecoder(in *bufio.Reader) (r io.Reader, release func(), err error) {
+	d, err := zstd.NewReader(&zstdFrames{in: in}, zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderMaxMemory(maxWindow))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -33,4 +40,86 @@ func newZstdDecoder(in io.Reader) (r io.Reader, release func(), err error) {
 
 func isZstdWindow(err error) bool {
 	return errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded)
+}
+
+// The framing of RFC 8878.
+const (
+	zstdChecksumSize    = 4
+	zstdBlockHeaderSize = 3
+	zstdLastBlock       = 1 << 0
+	zstdBlockType       = 3 << 1
+	zstdRepeatedByte    = 1 << 1
+	zstdBlockSizeShift  = 3
+)
+
+// errZstdCutShort is wrapped, since the decoder takes the bare error for an end
+// at some places.
+var errZstdCutShort = fmt.Errorf("within a frame: %w", io.ErrUnexpectedEOF)
+
+// zstdFrames passes on frames that follow one another, less the zeros between
+// them. The decoder alone would read into whatever comes next.
+type zstdFrames struct {
+	in       *bufio.Reader
+	left     int64 // of a header, a block or a skippable frame
+	started  bool
+	inFrame  bool
+	checksum bool
+}
+
+func (f *zstdFrames) Read(p []byte) (int, error) {
+	if f.left == 0 && f.started && !f.inFrame {
+		if err := nextStream(Zstd, f.in); err != nil {
+			return 0, err
+		}
+	}
+	n, err := f.read(p)
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		err = errZstdCutShort
+	}
+	return n, err
+}
+
+func (f *zstdFrames) read(p []byte) (n int, err error) {
+	switch {
+	case f.left > 0:
+	case f.inFrame:
+		err = f.startBlock()
+	default:
+		err = f.startFrame()
+	}
+	if err != nil {
+		return 0, err
+	}
+	n, err = f.in.Read(p[:min(int64(len(p)), f.left)])
+	f.left -= int64(n)
+	return n, err
+}
+
+func (f *zstdFrames) startFrame() error {
+	head, err := f.in.Peek(len(zstdMagic) + zstd.HeaderMaxSize)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	var h zstd.Header
+	if err := h.Decode(head); err != nil {
+		return err
+	}
+	f.left = int64(h.HeaderSize) + int64(h.SkippableSize)
+	f.started, f.inFrame, f.checksum = true, !h.Skippable, h.HasCheckSum
+	return nil
+}
+
+func (f *zstdFrames) startBlock() error {
+	b, err := f.in.Peek(zstdBlockHeaderSize)
+	if err != nil {
+		return err
+	}
+	header := int64(b[0]) | int64(b[1])<<8 | int64(b[2])<<16
+	if f.left = zstdBlockHeaderSize + header>>zstdBlockSizeShift; header&zstdBlockType == zstdRepeatedByte {
+		f.left = zstdBlockHeaderSize + 1
+	}
+	if f.inFrame = header&zstdLastBlock == 0; !f.inFrame && f.checksum {
+		f.left += zstdChecksumSize
+	}
+	return nil
 }

@@ -21,6 +21,7 @@ type Format struct {
 	Summary    string         // one line, for `fsconv formats`
 	Extensions []string       // of an output's name that select it, with the dot
 	Archive    bool           // a stream that has no free space
+	Initramfs  bool           // Linux unpacks it at boot, and is particular about its compression
 	Type       partition.Type // the default
 	ID         IDKind
 	Options    []Declared

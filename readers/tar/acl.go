@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/fsconv/fsconv/internal/acl"
+	"github.com/fsconv/fsconv/internal/pathlog"
 	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -87,7 +88,7 @@ func (w *walk) applyACL(t textACL, xattr, text string) {
 		return id, ok
 	})
 	if err != nil {
-		w.fail(t.name, t.block, err)
+		w.log.Fail(t.name, t.block, err)
 		return
 	}
 	if xattr == acl.AccessXattr {
@@ -115,13 +116,13 @@ func (w *walk) loadAccounts(tag acl.Tag) {
 	if tag == acl.Group {
 		path = "/etc/group"
 	}
-	file, _, err := w.root.Resolve(path, true)
+	file, _, err := w.log.Root.Resolve(path, true)
 	if err != nil || file.Kind != tree.File {
 		return
 	}
 	data, err := io.ReadAll(io.LimitReader(file.Reader(), maxAccounts))
 	if err != nil {
-		w.scan.Fail(pathOf(path), err)
+		w.scan.Fail(pathlog.At(path), err)
 	}
 	for line := range strings.Lines(string(data)) {
 		if fields := strings.SplitN(line, ":", 4); len(fields) == 4 {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/tar"
+	"github.com/fsconv/fsconv/internal/pathlog"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -75,13 +76,13 @@ func (p *sparse) readOldMap(s *stream, block *tar.Block) (err error) {
 }
 
 // readDataMap reads a map of version 1.0, and returns the data that follows it.
-func (p *sparse) readDataMap(w *window, data tree.Extent) (tree.Extent, error) {
+func (p *sparse) readDataMap(w *pathlog.Window, data tree.Extent) (tree.Extent, error) {
 	const maxLine = len("9223372036854775807\n")
 	p.numbers = nil
 	var used int64
 	// The first line counts the pairs on the others.
 	for len(p.numbers) == 0 || int64(len(p.numbers)-1)/2 < p.numbers[0] {
-		ahead, err := w.bytes(data.Offset+used, min(int64(maxLine), data.Length-used))
+		ahead, err := w.Bytes(data.Offset+used, min(int64(maxLine), data.Length-used))
 		if err != nil {
 			return data, err
 		}
@@ -99,7 +100,7 @@ func (p *sparse) readDataMap(w *window, data tree.Extent) (tree.Extent, error) {
 }
 
 // content lays a member's data out as the map says.
-func (p *sparse) content(w *window, data tree.Extent) (runs *scan.Runs, err error) {
+func (p *sparse) content(w *pathlog.Window, data tree.Extent) (runs *scan.Runs, err error) {
 	switch {
 	case p.major == 1 && p.minor == 0:
 		if data, err = p.readDataMap(w, data); err != nil {
@@ -111,7 +112,7 @@ func (p *sparse) content(w *window, data tree.Extent) (runs *scan.Runs, err erro
 		return nil, fault.Damaged("the sparse map ends with an offset that has no length")
 	}
 
-	runs = scan.NewRuns(w.device, p.size)
+	runs = scan.NewRuns(w.Device, p.size)
 	var end, used int64
 	for pair := p.numbers; len(pair) > 0; pair = pair[2:] {
 		offset, length := pair[0], pair[1]

@@ -7,6 +7,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/tar"
+	"github.com/fsconv/fsconv/internal/pathlog"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/internal/units"
 )
@@ -20,7 +21,7 @@ const (
 // next header is but the one before, so it cannot go on after an error.
 type stream struct {
 	scan    *scan.Scan
-	window  window
+	window  pathlog.Window
 	offset  int64 // of the next block
 	globals []tar.Record
 
@@ -29,7 +30,7 @@ type stream struct {
 
 // take consumes size bytes and their padding, and returns their offset.
 func (s *stream) take(size int64) (int64, error) {
-	device, start := s.window.device, s.offset
+	device, start := s.window.Device, s.offset
 	if size < 0 {
 		return 0, fault.Damaged("the header gives a size of %d", size)
 	}
@@ -46,7 +47,7 @@ func (s *stream) read(size int64) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.window.bytes(start, size)
+	return s.window.Bytes(start, size)
 }
 
 func (s *stream) readBlock() (*tar.Block, error) {
@@ -65,7 +66,7 @@ func (s *stream) next() error {
 	var extended int64 // bytes of extensions that wait for their member
 	for s.scan.Err() == nil {
 		m.block = s.offset / tar.BlockSize
-		if s.offset == s.window.device.Size() {
+		if s.offset == s.window.Device.Size() {
 			return fault.Damaged("the archive is cut short: it ends at byte %d with no end marker", s.offset)
 		}
 		block, err := s.readBlock()
@@ -92,7 +93,7 @@ func (s *stream) next() error {
 			return s.readBody(block)
 		}
 
-		if h.Size > maxExtension-extended && s.window.device.Holds(s.offset, h.Size) {
+		if h.Size > maxExtension-extended && s.window.Device.Holds(s.offset, h.Size) {
 			return fault.Unsupported("the extended headers of a member have more than %s", units.Human(maxExtension))
 		}
 		data, err := s.read(h.Size)
@@ -126,25 +127,18 @@ func beforeNUL(data []byte) string {
 
 // finish looks at what follows the first zero block.
 func (s *stream) finish() error {
-	end, markerEnd := s.window.device.Size(), s.offset+tar.BlockSize
+	end, markerEnd := s.window.Device.Size(), s.offset+tar.BlockSize
 	if !s.scan.Checking {
 		end = min(end, s.offset+trailerReach)
 	}
-	for offset := s.offset; offset < end && s.scan.Err() == nil; offset += maxWindow {
-		data, err := s.window.bytes(offset, min(maxWindow, end-offset))
-		if err != nil {
-			return err
-		}
-		switch i := int64(firstNonZero(data)); {
-		case i < 0:
-		case offset+i < markerEnd:
-			return fault.Damaged("a header is all zeros, but the archive goes on after it")
-		default:
-			s.scan.Warn(nil, (offset+i)/tar.BlockSize, "data after the end of the archive is ignored (if archives were joined with cat, name each as a source)")
-			return nil
-		}
-	}
-	if end < markerEnd {
+	switch next, err := s.window.SkipZeros(s.scan.Context(), s.offset, end); {
+	case err != nil:
+		return err
+	case next < min(end, markerEnd):
+		return fault.Damaged("a header is all zeros, but the archive goes on after it")
+	case next < end:
+		s.scan.Warn(nil, next/tar.BlockSize, "data after the end of the archive is ignored (if archives were joined with cat, name each as a source)")
+	case end < markerEnd:
 		return fault.Damaged("the archive is cut short: it ends at byte %d, within its end marker", end)
 	}
 	return nil

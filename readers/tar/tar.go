@@ -5,6 +5,8 @@
 package tar
 
 import (
+	"bytes"
+
 	"github.com/fsconv/fsconv/internal/ondisk/tar"
 	"github.com/fsconv/fsconv/internal/scan"
 )
@@ -45,7 +47,7 @@ func isEmpty(d *scan.Device) bool {
 		return false
 	}
 	data, err := d.Bytes(0, d.Size())
-	return err == nil && firstNonZero(data) < 0
+	return err == nil && len(bytes.TrimLeft(data, "\x00")) == 0
 }
 
 type archive struct{ device *scan.Device }

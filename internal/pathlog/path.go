@@ -1,17 +1,18 @@
-package tar
+package pathlog
 
 import (
 	"io/fs"
 	"strings"
 
 	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/tree"
 )
 
 // maxSymlinks is how many one path may pass through, as in Linux.
 const maxSymlinks = 40
 
-// split parts a member's name into its directory and its last name, which is
+// split parts an entry's name into its directory and its last name, which is
 // empty for the root.
 func split(path string) (dir, name string, err error) {
 	start := 0
@@ -37,8 +38,8 @@ type place struct {
 // descend finds a directory, with symlinks resolved inside the tree, and may
 // create those that are missing. Unlike [tree.Node.MkdirAll], it holds each that
 // it creates against the bounds, and limits the work that one path can cause.
-func (w *walk) descend(path string, create bool) (place, error) {
-	trail := append(make([]*tree.Node, 0, 32), w.root)
+func (t *Tree) descend(path string, create bool) (place, error) {
+	trail := append(make([]*tree.Node, 0, 32), t.Root)
 	var symlinks, followed int
 	for path != "" {
 		var name string
@@ -51,8 +52,8 @@ func (w *walk) descend(path string, create bool) (place, error) {
 		case child == nil && !create:
 			return place{}, fs.ErrNotExist
 		case child == nil:
-			if !w.scan.Admit(len(trail), name) {
-				return place{}, w.scan.Err()
+			if !t.scan.Admit(len(trail), name) {
+				return place{}, t.scan.Err()
 			}
 			child = tree.NewDir()
 			dir.Set(strings.Clone(name), child)
@@ -61,7 +62,7 @@ func (w *walk) descend(path string, create bool) (place, error) {
 			trail = append(trail, child)
 		case child.Kind == tree.Symlink:
 			symlinks, followed = symlinks+1, followed+len(child.Target)
-			if symlinks > maxSymlinks || followed > w.scan.Bounds.Name {
+			if symlinks > maxSymlinks || followed > t.scan.Bounds.Name {
 				return place{}, fault.Damaged("the path leads through too many symlinks")
 			}
 			if path = child.Target + "/" + path; path[0] == '/' {
@@ -72,4 +73,22 @@ func (w *walk) descend(path string, create bool) (place, error) {
 		}
 	}
 	return place{trail[len(trail)-1], len(trail) - 1}, nil
+}
+
+// At turns an entry's name into a place for a finding.
+func At(name string) *scan.Path {
+	if name == "" {
+		return nil
+	}
+	const longest = 1024
+	if len(name) > longest {
+		name = name[:longest] + "..."
+	}
+	path := scan.Root()
+	for part := range strings.SplitSeq(name, "/") {
+		if part != "" && part != "." {
+			path = path.Join(part)
+		}
+	}
+	return path
 }

@@ -1,0 +1,92 @@
+package compress
+
+// The legacy frame is the only one that Linux unpacks. It has no checksum and no
+// end mark, and each block but the last holds 8 MiB.
+//
+//	| magic | length | block | length | block | ...
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/pierrec/lz4/v4"
+
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+const (
+	lz4LegacyBlockSize = 8 * units.MiB
+	lz4LengthSize      = 4
+	lz4MaxRatio        = 255
+)
+
+type lz4LegacyFrame struct{ frames }
+
+func (lz4LegacyFrame) header() []byte { return []byte(lz4LegacyMagic) }
+
+func newLZ4LegacyEncoder() encoder {
+	return func(dst, chunk []byte) ([]byte, error) {
+		if len(chunk) == 0 {
+			return dst, nil
+		}
+		start, bound := len(dst)+lz4LengthSize, lz4.CompressBlockBound(len(chunk))
+		dst = slices.Grow(dst, lz4LengthSize+bound)[:start+bound]
+		n, err := new(lz4.Compressor).CompressBlock(chunk, dst[start:])
+		binary.LittleEndian.PutUint32(dst[start-lz4LengthSize:], uint32(n))
+		return dst[:start+n], err
+	}
+}
+
+// An lz4Legacy reads blocks until something comes that is not a block's length.
+type lz4Legacy struct {
+	in            *bufio.Reader
+	packed, plain []byte
+	unread        []byte // of plain
+}
+
+func (z *lz4Legacy) Read(p []byte) (int, error) {
+	for len(z.unread) == 0 {
+		if err := z.next(); err != nil {
+			return 0, err
+		}
+	}
+	n := copy(p, z.unread)
+	z.unread = z.unread[n:]
+	return n, nil
+}
+
+// next passes a magic number, or decodes a block.
+func (z *lz4Legacy) next() error {
+	head, err := z.in.Peek(HeadSize)
+	switch {
+	case len(head) < lz4LengthSize, err != nil && !errors.Is(err, io.EOF):
+		return err
+	case string(head[:lz4LengthSize]) == lz4LegacyMagic:
+		_, err := z.in.Discard(lz4LengthSize)
+		return err
+	}
+	length := int64(binary.LittleEndian.Uint32(head))
+	if length == 0 || length > int64(lz4.CompressBlockBound(lz4LegacyBlockSize)) || isGzipHeader(head) {
+		return io.EOF
+	}
+	z.packed = slices.Grow(z.packed[:0], int(lz4LengthSize+length))[:lz4LengthSize+length]
+	if _, err := io.ReadFull(z.in, z.packed); err != nil {
+		return unexpected(err)
+	}
+	room := min(lz4LegacyBlockSize, lz4MaxRatio*length)
+	z.plain = slices.Grow(z.plain[:0], int(room))[:room]
+	n, err := lz4.UncompressBlock(z.packed[lz4LengthSize:], z.plain)
+	if err == nil {
+		z.unread = z.plain[:n]
+	}
+	return err
+}
+
+// isGzipHeader looks past the magic number, which alone is also a valid length,
+// at the level and at the operating system: Unix, or unknown.
+func isGzipHeader(head []byte) bool {
+	return len(head) == HeadSize && Detect(head) == Gzip && head[8]&^6 == 0 && (head[9] == 3 || head[9] == 0xff)
+}

@@ -1,0 +1,88 @@
+// Package pathlog is what the readers of archives share. An archive is a log of
+// paths in any order: a directory may come after its entries or never, and a
+// path may come again.
+package pathlog
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A Tree is the result of the entries that have been replayed so far.
+type Tree struct {
+	Root *tree.Node
+	scan *scan.Scan
+
+	// Entries of one directory mostly come together, so the last is kept.
+	parentPath string
+	parent     place
+}
+
+// New returns an empty tree that keeps to the bounds of s, and reports to it.
+func New(s *scan.Scan) *Tree { return &Tree{Root: tree.NewDir(), scan: s} }
+
+// Put replays the entry found in a block, and returns the node that then has its
+// path. A directory over a directory only gives it new attributes; any other
+// node replaces what was there.
+func (t *Tree) Put(path string, block int64, node *tree.Node) (*tree.Node, error) {
+	dirPath, name, err := split(path)
+	if err != nil {
+		return nil, err
+	}
+	if name == "" {
+		if node.Kind != tree.Dir {
+			return nil, fault.Damaged("the root, named %q, is a %s", path, node.Kind)
+		}
+		t.Root.SetAttrs(node)
+		return t.Root, nil
+	}
+	if t.parent.dir == nil || dirPath != t.parentPath {
+		t.parentPath = dirPath
+		if t.parent, err = t.descend(dirPath, true); err != nil {
+			return nil, err
+		}
+	}
+	dir := t.parent.dir
+	switch old := dir.Child(name); {
+	case old == nil:
+		if !t.scan.Admit(t.parent.depth+1, name) {
+			return nil, t.scan.Err()
+		}
+	case old.Kind == tree.Dir && node.Kind == tree.Dir:
+		old.SetAttrs(node)
+		return old, nil
+	default:
+		if count := len(old.Entries()); count > 0 {
+			t.scan.Warn(At(path), block, "a %s replaces an earlier directory and its entries (%d)", node.Kind, count)
+		}
+		t.parent = place{} // the way there may have led through old
+	}
+	dir.Set(strings.Clone(name), node)
+	return node, nil
+}
+
+// Find returns the node that a path below the root has now, or nil.
+func (t *Tree) Find(path string) *tree.Node {
+	dirPath, name, err := split(path)
+	if err != nil {
+		return nil
+	}
+	at, err := t.descend(dirPath, false)
+	if err != nil {
+		return nil
+	}
+	return at.dir.Child(name)
+}
+
+// Fail is like [scan.Scan.Fail], for the entry found in a block.
+func (t *Tree) Fail(path string, block int64, err error) {
+	if errors.Is(err, fault.ErrDamaged) {
+		t.scan.Damage(At(path), block, "%v", err)
+	} else {
+		t.scan.Fail(At(path), err)
+	}
+}

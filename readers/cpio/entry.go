@@ -1,0 +1,86 @@
+package cpio
+
+import (
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/cpio"
+	"github.com/fsconv/fsconv/internal/pathlog"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/internal/unixmode"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// An inode is what the names of one node have in common.
+type inode struct {
+	home   tree.Device
+	number uint32
+	kind   tree.Kind
+}
+
+// add replays one entry.
+func (w *walk) add(s *stream, e *entry) error {
+	node, err := w.nodeOf(s, e)
+	if err != nil {
+		return err
+	}
+	if e.Links > 1 && cpio.Traits.HardLinks.Has(node.Kind) {
+		node = w.link(inode{e.Home, e.Inode, node.Kind}, node)
+	}
+	if node.Kind == tree.File && len(w.linked) > 0 {
+		if old := w.log.Find(e.name); old != node && w.linked[old] && old.Kind == tree.File && !w.linked[node] {
+			w.scan.Warn(pathlog.At(e.name), scan.NoBlock, "replaces one name of a file that has several; Linux would overwrite them all")
+		}
+	}
+	_, err = w.log.Put(e.name, scan.NoBlock, node)
+	return err
+}
+
+// link returns the node of an inode, updated from another of its names. Any of
+// them may bring the data.
+func (w *walk) link(id inode, latest *tree.Node) *tree.Node {
+	node := w.inodes[id]
+	if node == nil {
+		w.inodes[id] = latest
+		return latest
+	}
+	if node.SetAttrs(latest); latest.Size > 0 {
+		node.Size, node.Content = latest.Size, latest.Content
+	}
+	w.linked[node] = true
+	return node
+}
+
+// nodeOf returns what an entry describes by itself.
+func (w *walk) nodeOf(s *stream, e *entry) (*tree.Node, error) {
+	kind, mode, known := unixmode.Decode(e.Mode)
+	if !known {
+		return nil, fault.Damaged("the mode %#o is of no known type", e.Mode)
+	}
+	n := &tree.Node{Kind: kind, Mode: mode, UID: e.UID, GID: e.GID, ModTime: tree.Unix(int64(e.ModTime), 0)}
+	if kind.IsDevice() {
+		n.Device = e.Device
+	}
+	switch size := int64(e.Size); {
+	case kind == tree.Symlink:
+		if err := w.scan.Bounds.CheckName(size - 1); err != nil { // the kernel's own tool adds a NUL
+			return nil, err
+		}
+		target, err := s.Bytes(e.data, size)
+		if err != nil {
+			return nil, err
+		}
+		if n.Target = beforeNUL(target); n.Target == "" {
+			return nil, fault.Damaged("the symlink has no target")
+		}
+		return n, w.scan.Bounds.CheckName(int64(len(n.Target)))
+	case size == 0:
+	case kind == tree.File:
+		content := scan.NewRuns(s.Device, size)
+		content.Add(0, e.data, size)
+		if n.Size, n.Content = size, content; e.HasSum {
+			return n, s.verify(w.scan, e)
+		}
+	default:
+		return nil, fault.Damaged("a %s has %d bytes of data", kind, size)
+	}
+	return n, nil
+}

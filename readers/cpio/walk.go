@@ -1,0 +1,138 @@
+package cpio
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/fsconv/fsconv/internal/compress"
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/cpio"
+	"github.com/fsconv/fsconv/internal/pathlog"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/internal/spool"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A walk replays archives onto a tree.
+type walk struct {
+	scan  *scan.Scan
+	log   *pathlog.Tree
+	spool *spool.File // all the compressed parts; nil until there is one
+
+	inodes map[inode]*tree.Node // with several names, since the last trailer
+	linked map[*tree.Node]bool  // those that have had a second name
+}
+
+func (a archive) Walk(s *scan.Scan) (*tree.Node, error) {
+	w := walk{scan: s, log: pathlog.New(s), inodes: make(map[inode]*tree.Node), linked: make(map[*tree.Node]bool)}
+	w.parts(&stream{Window: pathlog.Window{Device: a.device}})
+	return w.log.Root, s.Err()
+}
+
+// parts replays all that a stream holds, as far as it can be followed.
+func (w *walk) parts(s *stream) {
+	for more := true; more && w.scan.Err() == nil; {
+		head, err := s.skipZeros(w.scan.Context())
+		switch method := compress.Detect(head); {
+		case err != nil:
+		case len(head) == 0:
+			return
+		case cpio.HasMagic(head):
+			more = w.archive(s)
+		case method != compress.None && s.origin == "": // Linux unpacks one layer
+			err = w.unpack(s, method)
+		default:
+			err = refuse(head)
+		}
+		if err != nil {
+			w.scan.Fail(nil, s.at(s.offset, err))
+			return
+		}
+	}
+}
+
+// skipZeros passes padding, and returns the beginning of what follows it.
+func (s *stream) skipZeros(ctx context.Context) ([]byte, error) {
+	next, err := s.SkipZeros(ctx, s.offset, s.Device.Size())
+	if err != nil {
+		return nil, err
+	}
+	s.offset = next
+	return s.peek(headSize)
+}
+
+// archive replays entries up to a trailer, and reports whether s can go on.
+func (w *walk) archive(s *stream) bool {
+	for w.scan.Err() == nil {
+		e, err := s.next()
+		if err != nil {
+			w.scan.Fail(pathlog.At(e.name), s.at(e.offset, err))
+			return false
+		}
+		if e.name == cpio.TrailerName {
+			w.inodes = make(map[inode]*tree.Node)
+			return true
+		}
+		if err := w.add(s, &e); err != nil {
+			w.scan.Fail(pathlog.At(e.name), s.at(e.offset, err))
+		}
+		head, err := s.peek(cpio.MagicSize)
+		if err != nil {
+			w.scan.Fail(nil, s.at(s.offset, err))
+			return false
+		}
+		if !cpio.HasMagic(head) {
+			w.lacksTrailer(s, e.name)
+			return true
+		}
+	}
+	return false
+}
+
+// lacksTrailer lets a read go on, as Linux does, although nothing tells such an
+// archive from one that was cut between two entries.
+func (w *walk) lacksTrailer(s *stream, last string) {
+	report := w.scan.Lose
+	if w.scan.Checking {
+		report = w.scan.Damage
+	}
+	report(nil, scan.NoBlock, "byte %d%s: the archive has no trailer after %.200q, so it may be cut short", s.offset, s.origin, last)
+}
+
+// unpack replays the compressed part that comes next.
+func (w *walk) unpack(s *stream, method compress.Method) (err error) {
+	if w.scan.Spool == nil {
+		return fault.Unsupported("an archive is compressed with %s, and there is no place for temporary files", method)
+	}
+	if w.spool == nil {
+		if w.spool, err = w.scan.Spool.Create(); err != nil {
+			return err
+		}
+	}
+	start := w.spool.Size()
+	used, err := compress.Unpack(method, stoppable{w.scan.Context(), w.spool}, io.NewSectionReader(s.Device, s.offset, s.Device.Size()-s.offset))
+	if err != nil {
+		return err
+	}
+	end := w.spool.Size()
+	w.parts(&stream{
+		Window: pathlog.Window{Device: scan.NewDevice(w.spool, end).Slice(start, end-start)},
+		origin: fmt.Sprintf(" of the %s stream at byte %d", method, s.offset),
+	})
+	s.offset += used
+	return nil
+}
+
+// A stoppable is a writer that fails once its context has ended.
+type stoppable struct {
+	ctx context.Context
+	w   io.Writer
+}
+
+func (s stoppable) Write(data []byte) (int, error) {
+	if err := s.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return s.w.Write(data)
+}
