@@ -25,9 +25,11 @@ import (
 
 // Options are the surroundings of a build. The zero value is ready to use.
 type Options struct {
-	// Output replaces the manifest's. Its extension may ask for compression.
-	// "-" means Stdout.
-	Output string
+	// Output replaces the manifest's. Its extension may ask for compression,
+	// qcow2 or both. "-" means Stdout.
+	Output   string
+	Bmap     string // a file for the image's block map, as bmaptool reads it
+	Checksum bool   // have the report give the output's SHA-256, once it is written
 
 	// The build time is the first that is set of Timestamp, the manifest's and
 	// SourceDateEpoch, or else the newest modification time in the sources.
@@ -56,7 +58,8 @@ type Build struct {
 	spool   *spool.Pool
 
 	manifest *manifest.Manifest
-	volumes  []*volume // one per partition of the manifest
+	volumes  []*volume    // one per partition of the manifest
+	blobs    []*tree.Node // one per raw file of the manifest
 	time     tree.Time
 	table    *partition.Table
 	notes    []tree.Note
@@ -70,7 +73,7 @@ func Plan(ctx context.Context, m *manifest.Manifest, o Options) (*Build, error) 
 
 // prepare makes a build and has it planned, and closes it if that fails.
 func prepare(o Options, plan func(*Build) error) (*Build, error) {
-	out, err := findOutput(o.Output)
+	out, err := findOutput(o)
 	if err != nil {
 		return nil, err
 	}
@@ -85,7 +88,10 @@ func prepare(o Options, plan func(*Build) error) (*Build, error) {
 		sources: newSourceSet(o, out),
 		spool:   &spool.Pool{Dir: o.TempDir, Limit: o.Bounds.Spool},
 	}
-	if err := plan(b); err != nil {
+	if err = plan(b); err == nil {
+		err = b.checkOutput()
+	}
+	if err != nil {
 		return nil, errors.Join(err, b.Close())
 	}
 	return b, nil

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/fsconv/fsconv/internal/compress"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/partition"
@@ -176,7 +175,7 @@ func (b *Build) copies(source *readers.Source) bool {
 	if source.Table != nil {
 		return true
 	}
-	rewrapped := len(source.Containers) > 0 || b.output.compression != compress.None
+	rewrapped := len(source.Containers) > 0 || b.output.wrapped()
 	return rewrapped && !describe(source).Archive
 }
 

@@ -2,7 +2,7 @@ package builder
 
 import (
 	"fmt"
-	"os"
+	"slices"
 
 	"github.com/fsconv/fsconv/manifest"
 )
@@ -10,16 +10,16 @@ import (
 // protectInputs refuses an output that would destroy the manifest, or a file that
 // it names. Sources are apart: converting one in place loses nothing.
 func (b *Build) protectInputs() error {
-	out, err := os.Stat(b.output.path)
-	if err != nil {
-		return nil //nolint:nilerr // Nothing is replaced.
-	}
+	outputs := b.output.files()
 	inputs := []string{b.manifest.Path, b.manifest.BootCode}
+	for _, raw := range b.manifest.Raw {
+		inputs = append(inputs, raw.Path)
+	}
 	for _, v := range b.volumes {
 		inputs = append(inputs, v.hostFiles()...)
 	}
 	for _, path := range inputs {
-		if in, err := os.Stat(path); err == nil && os.SameFile(in, out) {
+		if slices.ContainsFunc(outputs, func(out string) bool { return sameFile(path, out) }) {
 			return fmt.Errorf("the output would replace %s, which the build reads (choose another output)", path)
 		}
 	}

@@ -1,18 +1,16 @@
 package builder
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync/atomic"
 
 	"github.com/fsconv/fsconv/internal/compress"
-	"github.com/fsconv/fsconv/internal/copier"
 	"github.com/fsconv/fsconv/internal/outfile"
+	"github.com/fsconv/fsconv/internal/qcow2"
 )
 
 const stdoutName = "-"
@@ -22,27 +20,58 @@ type output struct {
 	name        string // as it was given
 	path        string // of the file, with symlinks followed; "" if there is none
 	compression compress.Method
-	inner       string // the name without the extension of the compression
+	qcow2       bool   // inside any compression
+	inner       string // the name without the extensions of the wrapping
+	bmap        string // the path of the block map, or ""
+	sha256      string // of the file, once it is written, if that was asked for
 }
 
 // unwrittenContainers are extensions that would lie about what the file holds.
-var unwrittenContainers = []string{".7z", ".qcow2", ".vdi", ".vhd", ".vhdx", ".vmdk", ".zip"}
+var unwrittenContainers = []string{".7z", ".qcow", ".vdi", ".vhd", ".vhdx", ".vmdk", ".zip"}
 
-func findOutput(name string) (out output, err error) {
-	out.name = name
-	if name == "" || name == stdoutName {
-		return out, nil
+func findOutput(o Options) (out output, err error) {
+	if out.name = o.Output; out.name != "" && out.name != stdoutName {
+		if err := out.findImage(); err != nil {
+			return out, err
+		}
 	}
-	out.compression, out.inner = compress.ByExtension(name)
-	if extension := strings.ToLower(filepath.Ext(out.inner)); slices.Contains(unwrittenContainers, extension) {
-		return out, fmt.Errorf("output %s: fsconv does not write %s files (write an .img or a .tar, and convert that)", name, extension)
+	if o.Bmap != "" {
+		err = out.findMap(o.Bmap)
 	}
-	out.path, err = outfile.Resolve(name)
 	return out, err
 }
 
+func (o *output) findImage() (err error) {
+	o.compression, o.inner = compress.ByExtension(o.name)
+	switch extension := filepath.Ext(o.inner); {
+	case strings.EqualFold(extension, "."+qcow2.Name):
+		o.qcow2, o.inner = true, strings.TrimSuffix(o.inner, extension)
+	case slices.Contains(unwrittenContainers, strings.ToLower(extension)):
+		return fmt.Errorf("output %s: fsconv does not write %s files (write an .img or a .tar, and convert that)",
+			o.name, strings.ToLower(extension))
+	}
+	o.path, err = outfile.Resolve(o.name)
+	return err
+}
+
+func (o *output) findMap(name string) (err error) {
+	switch {
+	case name == stdoutName:
+		return errors.New("the block map cannot go to standard output (give --bmap a file)")
+	case o.qcow2:
+		return fmt.Errorf("output %s: bmaptool does not read %s (write an .img, or leave --bmap out)", o.name, qcow2.Name)
+	}
+	if o.bmap, err = outfile.Resolve(name); err == nil && (o.bmap == o.path || sameFile(o.bmap, o.path)) {
+		return fmt.Errorf("the block map would replace the image, %s (give --bmap another file)", o.name)
+	}
+	return err
+}
+
+// wrapped reports whether the file is anything but the image's own bytes.
+func (o *output) wrapped() bool { return o.qcow2 || o.compression != compress.None }
+
 // dir returns the directory of the output's file, or "".
-func (o output) dir() string {
+func (o *output) dir() string {
 	if o.path == "" {
 		return ""
 	}
@@ -50,75 +79,26 @@ func (o output) dir() string {
 }
 
 // files lists the host files that the build writes, which no source may include.
-func (o output) files() []string {
-	if o.path == "" {
-		return nil
-	}
-	return []string{o.path}
+func (o *output) files() []string {
+	return slices.DeleteFunc([]string{o.path, o.bmap}, func(path string) bool { return path == "" })
 }
 
-// Write writes the image. A file appears whole or not at all: after an error,
-// which may be that of the context, an earlier one is as it was.
-func (b *Build) Write(ctx context.Context) error {
-	switch {
-	case b.output.name == stdoutName && b.options.Stdout != nil:
-		return b.stream(ctx, b.options.Stdout)
-	case b.output.path == "":
-		return errors.New("no output (give -o, or set output in the manifest)")
-	}
-	file, err := outfile.Create(b.output.path)
-	if err != nil {
-		return err
-	}
-	defer file.Discard()
-	if err := b.fill(ctx, file); err != nil {
-		return err
-	}
-	if !b.options.NoSync {
-		if err := file.Sync(); err != nil {
-			return err
+// checkOutput makes the refusals that wait for the plan.
+func (b *Build) checkOutput() error {
+	for _, source := range b.sources.opened {
+		if sameFile(source.Path, b.output.bmap) {
+			return fmt.Errorf("the block map would replace %s, which the build reads (give --bmap another file)", source.Path)
 		}
 	}
-	if err := ctx.Err(); err != nil {
-		return err
+	if b.output.qcow2 {
+		return qcow2.CheckSize(b.table.Size)
 	}
-	return file.Commit(!b.options.NoSync)
+	return nil
 }
 
-func (b *Build) fill(ctx context.Context, file *outfile.File) error {
-	if b.output.compression == compress.None {
-		if err := file.Truncate(b.table.Size); err != nil {
-			return err
-		}
-		return copier.ToFile(ctx, file, b.copierOptions(), b.emit)
-	}
-	w, err := compress.NewWriter(b.output.compression, file, b.options.Jobs)
-	if err != nil {
-		return err
-	}
-	if err := b.stream(ctx, w); err != nil {
-		w.Close()
-		return err
-	}
-	return w.Close()
-}
-
-func (b *Build) stream(ctx context.Context, w io.Writer) error {
-	return copier.ToStream(ctx, w, b.table.Size, b.copierOptions(), b.emit)
-}
-
-func (b *Build) copierOptions() copier.Options {
-	o := copier.Options{Jobs: b.options.Jobs}
-	if b.options.Progress != nil {
-		var done atomic.Int64
-		var total int64
-		for _, v := range b.volumes {
-			total += v.plan.Size
-			for _, unused := range v.plan.Unused {
-				total -= unused.Length
-			}
-		}
-		o.Progress = func(bytes int64) { b.options.Progress(min(done.Add(bytes), total), total) }
-	}
-	return o
+// sameFile reports whether two paths name one file that exists.
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }

@@ -13,12 +13,15 @@ import (
 // are as blkid prints them.
 type Report struct {
 	Output     string            `json:"output"`
-	Size       int64             `json:"size"` // before any compression
+	Size       int64             `json:"size"`             // before any compression
+	SHA256     string            `json:"sha256,omitempty"` // of the output: see [Options.Checksum]
 	Table      partition.Scheme  `json:"table"`
 	SectorSize int               `json:"sector_size"`
 	UUID       string            `json:"uuid,omitempty"`      // of a GPT disk
 	Signature  string            `json:"signature,omitempty"` // of an MBR disk
 	Timestamp  time.Time         `json:"timestamp"`
+	GPTOffset  int64             `json:"gpt_offset,omitempty"` // of an entry array that was moved
+	Raw        []BlobReport      `json:"raw"`
 	Partitions []PartitionReport `json:"partitions"`
 	Notes      []tree.Note       `json:"notes"` // about no one partition
 }
@@ -29,6 +32,7 @@ type PartitionReport struct {
 	Number   int         `json:"number"`
 	Name     string      `json:"name"`
 	Type     string      `json:"type,omitempty"`
+	MBRType  string      `json:"mbr_type,omitempty"` // if a hybrid disk's MBR repeats it
 	Format   string      `json:"format,omitempty"`
 	Offset   int64       `json:"offset"`
 	Size     int64       `json:"size"`
@@ -47,18 +51,19 @@ func (b *Build) Report() Report {
 	r := Report{
 		Output:     b.output.name,
 		Size:       t.Size,
+		SHA256:     b.output.sha256,
 		Table:      t.Scheme,
 		SectorSize: t.SectorSize,
 		Timestamp:  b.time.UTC(),
+		Raw:        b.reportBlobs(),
 		Partitions: []PartitionReport{},
 		Notes:      append([]tree.Note{}, b.notes...),
 	}
-	switch t.Scheme {
-	case partition.None:
-	case partition.MBR:
+	if t.Scheme.HasMBR() {
 		r.Signature = fmt.Sprintf("%08x", t.Signature)
-	default:
-		r.UUID = t.GUID.String()
+	}
+	if t.Scheme.HasGPT() {
+		r.UUID, r.GPTOffset = t.GUID.String(), t.GPTOffset
 	}
 	for i, v := range b.volumes {
 		p := v.report(t.Partitions[i])
@@ -83,6 +88,9 @@ func (v *volume) report(p partition.Partition) PartitionReport {
 		Label:    v.label(),
 		Bootable: p.Bootable,
 		Notes:    append(append([]tree.Note{}, v.notes...), v.plan.Notes...),
+	}
+	if p.HybridType != 0 {
+		r.MBRType = fmt.Sprintf("0x%02x", p.HybridType)
 	}
 	if v.format != nil {
 		r.Format, r.Paths = v.format.Name, countPaths(v.request.Tree)

@@ -3,7 +3,7 @@
 //
 // A source is opened from the outside in, and any layer may be missing:
 //
-//	file, device or pipe → containers (gzip, zstd...) → partition table → volumes
+//	file, device or pipe → containers (zstd, qcow2...) → partition table → volumes
 //
 // Each format has a subpackage, and one line in this package's table.
 package readers
@@ -103,6 +103,8 @@ func (s *Source) open(ctx context.Context, selector string) error {
 	}
 	if s.IsDir {
 		s.Volumes = []*Volume{{Format: directoryFormat, source: s}}
+	} else if err := s.openContainer(); err != nil {
+		return err
 	} else if err := s.findVolumes(); err != nil {
 		return err
 	}

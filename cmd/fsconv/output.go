@@ -27,6 +27,8 @@ type outputFlags struct {
 func (f *outputFlags) add(cmd *cobra.Command, c *console) {
 	flags := cmd.Flags()
 	flags.StringVarP(&f.options.Output, "output", "o", "", "write the image to `OUT`; - is standard output")
+	flags.StringVar(&f.options.Bmap, "bmap", "", "also write a block map for bmaptool to `FILE`")
+	flags.BoolVar(&f.options.Checksum, "checksum", false, "print the SHA-256 of OUT")
 	flags.BoolVarP(&f.dryRun, "dry-run", "n", false, "print the layout and every loss, and write nothing")
 	flags.Var(into(&f.options.Timestamp, manifest.ParseTimestamp), "timestamp",
 		"the build `TIME`, in seconds since 1970 or as 2026-01-01T00:00:00Z")
@@ -73,6 +75,7 @@ func (f *outputFlags) produce(cmd *cobra.Command, c *console, plan func(builder.
 		if err != nil {
 			return err
 		}
+		report.SHA256 = build.Report().SHA256
 	}
 	c.printBuildNotes(report, f.quiet && !f.dryRun)
 	switch {
@@ -83,6 +86,7 @@ func (f *outputFlags) produce(cmd *cobra.Command, c *console, plan func(builder.
 	case !f.quiet && !streams:
 		fmt.Fprintln(c.out, summary(report))
 	}
+	c.printChecksum(report)
 	return nil
 }
 

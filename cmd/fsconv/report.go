@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/fsconv/fsconv/builder"
@@ -23,6 +24,17 @@ func summary(r builder.Report) string {
 	return fmt.Sprintf("%s: %s, %s", escapeMessage(cmp.Or(r.Output, "image")), units.Human(r.Size), contents)
 }
 
+// printChecksum prints a line as sha256sum does, out of the way of a streamed image.
+func (c *console) printChecksum(r builder.Report) {
+	switch {
+	case r.SHA256 == "":
+	case r.Output == standardStream:
+		fmt.Fprintf(c.stderr, "%s  %s\n", r.SHA256, r.Output)
+	default:
+		fmt.Fprintf(c.out, "%s  %s\n", r.SHA256, escapeMessage(r.Output))
+	}
+}
+
 func (c *console) printBuildNotes(r builder.Report, quiet bool) {
 	c.printNotes("", audible(r.Notes, quiet))
 	for _, p := range r.Partitions {
@@ -36,39 +48,59 @@ func (c *console) printLayout(r builder.Report) {
 	c.printField("sector size", when(r.Table != partition.None, strconv.Itoa(r.SectorSize)))
 	c.printField("uuid", r.UUID)
 	c.printField("signature", r.Signature)
+	c.printField("gpt offset", when(r.GPTOffset != 0, units.Exact(r.GPTOffset)))
 	c.printField("timestamp", r.Timestamp.UTC().Format(time.RFC3339Nano))
+	for _, blob := range r.Raw {
+		c.printField("raw", describeBlob(blob))
+	}
 	if len(r.Partitions) == 0 || r.Table == partition.None && r.Partitions[0].Format == "" {
 		return
 	}
 	fmt.Fprintln(c.out)
-	heading := []string{"#", "NAME", "TYPE", "BOOT", "OFFSET", "SIZE", "FORMAT", "FREE", "PATHS", "LABEL", "UUID", "PARTUUID"}
+	heading := []string{"#", "NAME", "TYPE", "MBR", "BOOT", "OFFSET", "SIZE", "FORMAT", "FREE", "PATHS", "LABEL", "UUID", "PARTUUID"}
 	c.printTable(heading, mapped(r.Partitions, func(p builder.PartitionReport) []string {
 		inTable, formatted := r.Table != partition.None, p.Format != ""
 		return []string{
-			when(inTable, strconv.Itoa(p.Number)), p.Name, when(inTable, p.Type), when(p.Bootable, "yes"),
+			when(inTable, strconv.Itoa(p.Number)), p.Name, when(inTable, p.Type), p.MBRType, when(p.Bootable, "yes"),
 			when(inTable, units.Exact(p.Offset)), units.Exact(p.Size), p.Format,
 			when(formatted && p.Free >= 0, units.Human(p.Free)), when(p.Paths > 0, strconv.Itoa(p.Paths)), p.Label, p.UUID, p.PartUUID,
 		}
 	}))
 }
 
+func describeBlob(b builder.BlobReport) string {
+	holes := mapped(b.Holes, func(h builder.HoleReport) string { return fmt.Sprintf(", hole %d-%d", h.Start, h.End) })
+	return fmt.Sprintf("%s, %s at %s%s", b.Path, units.Human(b.Size), units.Exact(b.Offset), strings.Join(holes, ""))
+}
+
 type buildJSON struct {
 	Output     text             `json:"output"`
 	DryRun     bool             `json:"dry_run"`
 	Size       int64            `json:"size"`
+	SHA256     string           `json:"sha256,omitempty"`
 	Table      partition.Scheme `json:"table"`
 	SectorSize int              `json:"sector_size"`
 	UUID       string           `json:"uuid,omitempty"`
 	Signature  string           `json:"signature,omitempty"`
 	Timestamp  string           `json:"timestamp"`
+	GPTOffset  int64            `json:"gpt_offset,omitempty"`
+	Raw        []blobJSON       `json:"raw"`
 	Partitions []builtJSON      `json:"partitions"`
 	Notes      []noteJSON       `json:"notes"`
+}
+
+type blobJSON struct {
+	Path   text                 `json:"path"`
+	Offset int64                `json:"offset"`
+	Size   int64                `json:"size"`
+	Holes  []builder.HoleReport `json:"holes"`
 }
 
 type builtJSON struct {
 	Number   int        `json:"number"`
 	Name     text       `json:"name,omitempty"`
 	Type     string     `json:"type,omitempty"`
+	MBRType  string     `json:"mbr_type,omitempty"`
 	PartUUID string     `json:"partuuid,omitempty"`
 	Bootable bool       `json:"bootable"`
 	Offset   int64      `json:"offset"`
@@ -83,13 +115,17 @@ type builtJSON struct {
 
 func newBuildJSON(r builder.Report, dryRun bool) buildJSON {
 	return buildJSON{
-		Output: text(r.Output), DryRun: dryRun, Size: r.Size,
+		Output: text(r.Output), DryRun: dryRun, Size: r.Size, SHA256: r.SHA256,
 		Table: r.Table, SectorSize: r.SectorSize, UUID: r.UUID, Signature: r.Signature,
 		Timestamp: r.Timestamp.UTC().Format(time.RFC3339Nano),
 		Notes:     notesJSON(r.Notes),
+		GPTOffset: r.GPTOffset,
+		Raw: mapped(r.Raw, func(b builder.BlobReport) blobJSON {
+			return blobJSON{Path: text(b.Path), Offset: b.Offset, Size: b.Size, Holes: b.Holes}
+		}),
 		Partitions: mapped(r.Partitions, func(p builder.PartitionReport) builtJSON {
 			return builtJSON{
-				Number: p.Number, Name: text(p.Name), Type: p.Type, PartUUID: p.PartUUID, Bootable: p.Bootable,
+				Number: p.Number, Name: text(p.Name), Type: p.Type, MBRType: p.MBRType, PartUUID: p.PartUUID, Bootable: p.Bootable,
 				Offset: p.Offset, Size: p.Size, Format: p.Format, Label: text(p.Label), UUID: p.UUID,
 				Free: amount(p.Free), Paths: p.Paths, Notes: notesJSON(p.Notes),
 			}

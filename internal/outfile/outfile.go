@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -82,6 +83,15 @@ func (f *File) Write(p []byte) (int, error) {
 // WriteAt implements [io.WriterAt].
 func (f *File) WriteAt(p []byte, offset int64) (int, error) {
 	n, err := f.file.WriteAt(p, offset)
+	return n, describe(f.final, err)
+}
+
+// ReadAt implements [io.ReaderAt], for what has been written.
+func (f *File) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := f.file.ReadAt(p, offset)
+	if errors.Is(err, io.EOF) {
+		return n, io.EOF
+	}
 	return n, describe(f.final, err)
 }
 

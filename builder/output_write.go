@@ -1,0 +1,197 @@
+package builder
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"hash"
+	"io"
+	"sync/atomic"
+
+	"github.com/fsconv/fsconv/internal/bmap"
+	"github.com/fsconv/fsconv/internal/compress"
+	"github.com/fsconv/fsconv/internal/copier"
+	"github.com/fsconv/fsconv/internal/outfile"
+	"github.com/fsconv/fsconv/internal/qcow2"
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+// A delivery is one writing of the output. Its sums are of the bytes that were
+// written, so they hold even if a source changes meanwhile.
+type delivery struct {
+	size    int64 // before compression
+	emit    copier.Emitter
+	options copier.Options
+
+	blocks   *bmap.Map // sees the bytes before compression; nil if not asked for
+	checksum hash.Hash // sees them after; likewise
+}
+
+// Write writes the image, and its block map if one is asked for. A file appears
+// whole or not at all: after an error, which may be that of the context, an
+// earlier one is as it was.
+func (b *Build) Write(ctx context.Context) (err error) {
+	if b.output.path == "" && (b.output.name != stdoutName || b.options.Stdout == nil) {
+		return errors.New("no output (give -o, or set output in the manifest)")
+	}
+	var files []*outfile.File // the image's, then the map's
+	for _, path := range b.output.files() {
+		file, err := outfile.Create(path)
+		if err != nil {
+			return err
+		}
+		defer file.Discard()
+		files = append(files, file)
+	}
+	d, err := b.newDelivery(ctx)
+	switch {
+	case err != nil:
+	case b.output.path == "":
+		err = d.stream(ctx, tee(b.options.Stdout, d.checksum))
+	case b.output.compression != compress.None:
+		err = d.compress(ctx, files[0], b.output.compression)
+	default:
+		err = d.fill(ctx, files[0])
+	}
+	if err == nil && d.blocks != nil {
+		err = d.writeMap(files[len(files)-1])
+	}
+	if err == nil {
+		err = commit(ctx, files, !b.options.NoSync)
+	}
+	if err == nil && d.checksum != nil {
+		b.output.sha256 = hex.EncodeToString(d.checksum.Sum(nil))
+	}
+	return err
+}
+
+func (b *Build) newDelivery(ctx context.Context) (d *delivery, err error) {
+	d = &delivery{size: b.table.Size, emit: b.emit, options: b.copierOptions()}
+	if b.options.Checksum {
+		d.checksum = sha256.New()
+	}
+	if b.output.bmap != "" {
+		if d.blocks, err = b.blockMap(); err != nil {
+			return nil, err
+		}
+	}
+	if b.output.qcow2 {
+		layout, err := qcow2.Plan(ctx, d.size, d.emit)
+		if err != nil {
+			return nil, err
+		}
+		d.size, d.emit = layout.Size(), layout.Emit
+	}
+	return d, nil
+}
+
+func (d *delivery) stream(ctx context.Context, w io.Writer) error {
+	if d.blocks != nil {
+		w = io.MultiWriter(w, d.blocks)
+	}
+	return copier.ToStream(ctx, w, d.size, d.options, d.emit)
+}
+
+func (d *delivery) compress(ctx context.Context, file io.Writer, method compress.Method) error {
+	w, err := compress.NewWriter(method, tee(file, d.checksum), d.options.Jobs)
+	if err != nil {
+		return err
+	}
+	if err := d.stream(ctx, w); err != nil {
+		w.Close()
+		return err
+	}
+	return w.Close()
+}
+
+// fill writes a file out of order and with holes, so it reads it back for the sums.
+func (d *delivery) fill(ctx context.Context, file *outfile.File) error {
+	if err := file.Truncate(d.size); err != nil {
+		return err
+	}
+	if err := copier.ToFile(ctx, file, d.options, d.emit); err != nil {
+		return err
+	}
+	buffer := make([]byte, units.MiB)
+	readBack := func(w io.Writer, offset, length int64) error {
+		_, err := io.CopyBuffer(interruptible{ctx, w}, io.NewSectionReader(file, offset, length), buffer)
+		return err
+	}
+	if d.blocks != nil {
+		for r := range d.blocks.Ranges() {
+			if err := readBack(d.blocks, r.Offset, r.Length); err != nil {
+				return err
+			}
+		}
+	}
+	if d.checksum != nil {
+		return readBack(d.checksum, 0, d.size)
+	}
+	return nil
+}
+
+func (d *delivery) writeMap(file io.Writer) error {
+	text, err := d.blocks.Encode()
+	if err == nil {
+		_, err = file.Write(text)
+	}
+	return err
+}
+
+// commit names no file until all are complete.
+func commit(ctx context.Context, files []*outfile.File, durable bool) error {
+	for _, file := range files {
+		if durable {
+			if err := file.Sync(); err != nil {
+				return err
+			}
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	for _, file := range files {
+		if err := file.Commit(durable); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// tee returns a writer to w and to sum, which may be nil.
+func tee(w io.Writer, sum hash.Hash) io.Writer {
+	if sum == nil {
+		return w
+	}
+	return io.MultiWriter(w, sum)
+}
+
+// interruptible is a writer that fails once its context is done.
+type interruptible struct {
+	ctx context.Context
+	w   io.Writer
+}
+
+func (i interruptible) Write(p []byte) (int, error) {
+	if err := context.Cause(i.ctx); err != nil {
+		return 0, err
+	}
+	return i.w.Write(p)
+}
+
+func (b *Build) copierOptions() copier.Options {
+	o := copier.Options{Jobs: b.options.Jobs}
+	if b.options.Progress != nil {
+		var done atomic.Int64
+		var total int64
+		for _, v := range b.volumes {
+			total += v.plan.Size
+			for _, unused := range v.plan.Unused {
+				total -= unused.Length
+			}
+		}
+		o.Progress = func(bytes int64) { b.options.Progress(min(done.Add(bytes), total), total) }
+	}
+	return o
+}

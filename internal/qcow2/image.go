@@ -1,0 +1,84 @@
+package qcow2
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// An Image is the disk in a qcow2 file. It is safe for concurrent use.
+type Image struct {
+	file        *scan.Device
+	header      header
+	clusterSize int64
+	tables      []int64 // the offset of each L2 table, or 0
+	cache       [cacheSlots]cacheSlot
+}
+
+// Open reads the header and the L1 table of a file of this size. The rest is read,
+// and any damage in it found, when it is asked for.
+func Open(file io.ReaderAt, size int64) (*Image, error) {
+	im := &Image{file: scan.NewDevice(file, size)}
+	var err error
+	if im.header, err = readHeader(im.file); err == nil {
+		im.clusterSize = 1 << im.header.ClusterBits
+		err = im.readL1()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", Name, err)
+	}
+	return im, nil
+}
+
+// Size returns the length of the disk.
+func (im *Image) Size() int64 { return int64(im.header.Size) }
+
+// Snapshots returns how many earlier states of the disk the file also holds.
+func (im *Image) Snapshots() int64 { return int64(im.header.Snapshots) }
+
+// ReadAt implements [io.ReaderAt].
+func (im *Image) ReadAt(p []byte, offset int64) (n int, err error) {
+	if offset < 0 {
+		return 0, fmt.Errorf("%s: read at the negative offset %d", Name, offset)
+	}
+	for s := range im.spans(offset, offset+min(int64(len(p)), im.Size()-offset)) {
+		if err := im.read(p[n:][:s.length], s); err != nil {
+			return n, fmt.Errorf("%s: byte %d of the disk: %w", Name, s.offset, err)
+		}
+		n += int(s.length)
+	}
+	if n < len(p) {
+		return n, io.EOF
+	}
+	return n, nil
+}
+
+func (im *Image) read(p []byte, s span) error {
+	switch {
+	case s.err != nil:
+		return s.err
+	case s.storage == plain:
+		return im.file.Fill(p, s.host)
+	case s.storage == compressed:
+		return im.readCompressed(p, s)
+	}
+	clear(p)
+	return nil
+}
+
+// Extents returns the ranges of the disk that are not holes. What damaged tables
+// describe counts as data, so that a copy fails there and does not make up zeros.
+func (im *Image) Extents() (data []tree.Extent) {
+	for s := range im.spans(0, im.Size()) {
+		switch last := len(data) - 1; {
+		case s.storage == absent && s.err == nil:
+		case last >= 0 && data[last].End() == s.offset:
+			data[last].Length += s.length
+		default:
+			data = append(data, tree.Extent{Offset: s.offset, Length: s.length})
+		}
+	}
+	return data
+}

@@ -1,0 +1,150 @@
+package qcow2
+
+import (
+	"context"
+	"encoding/binary"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+// The geometry that we write is QEMU's default.
+const (
+	clusterBits     = 16
+	clusterSize     = 1 << clusterBits
+	entriesPerTable = clusterSize / entrySize
+
+	refcountOrder     = 4 // 2^4 bits
+	refcountSize      = 2
+	refcountsPerBlock = clusterSize / refcountSize
+
+	// maxSize keeps the refcount table of a full disk well within QEMU's 8 MiB.
+	maxSize = 1024 * units.TiB
+)
+
+// A Layout is the file that holds a disk, planned to the byte. It has no free
+// cluster, and all metadata comes first, so that it can be written to a stream:
+//
+//	header | refcount table | refcount blocks | L1 table | L2 tables | data
+type Layout struct {
+	diskSize int64
+	disk     func(plan.Sink) error
+	runs     []run
+	tables   []int64 // the L1 index of each L2 table
+
+	// The clusters at which the parts of the file start, and its end.
+	refcountBlocks, l1, l2, data, end int64
+}
+
+const refcountTable = 1 // the cluster after the header
+
+// A run is consecutive clusters of the disk that are stored.
+type run struct {
+	start, end int64
+	before     int64 // clusters in earlier runs
+}
+
+// CheckSize refuses a disk that is too large to be written.
+func CheckSize(size int64) error {
+	if size > maxSize {
+		return fault.NoFit("the disk has %s; %s holds %s (write a raw image)", units.Exact(size), Name, units.Exact(maxSize))
+	}
+	return nil
+}
+
+// Plan lays out the file for a disk, which it emits once to find the clusters that
+// are not all zeros. The size is rounded up to a sector, as QEMU would cut it down.
+func Plan(ctx context.Context, size int64, disk func(plan.Sink) error) (*Layout, error) {
+	if err := CheckSize(size); err != nil {
+		return nil, err
+	}
+	found := &survey{ctx: ctx, scratch: make([]byte, clusterSize)}
+	if err := emitTo(found, disk); err != nil {
+		return nil, err
+	}
+	l := &Layout{diskSize: units.RoundUp(size, sectorSize), disk: disk, runs: found.runs}
+	var stored int64
+	for i, r := range l.runs {
+		l.runs[i].before = stored
+		stored += r.end - r.start
+		for table := r.start / entriesPerTable; table*entriesPerTable < r.end; table++ {
+			if len(l.tables) == 0 || l.tables[len(l.tables)-1] != table {
+				l.tables = append(l.tables, table)
+			}
+		}
+	}
+	// The refcounts also count their own clusters.
+	for blocks := int64(0); blocks == 0 || blocks*refcountsPerBlock < l.end; {
+		blocks = max(units.CeilDiv(l.end, refcountsPerBlock), 1)
+		l.refcountBlocks = refcountTable + units.CeilDiv(blocks, entriesPerTable)
+		l.l1 = l.refcountBlocks + blocks
+		l.l2 = l.l1 + units.CeilDiv(l.l1Entries(), entriesPerTable)
+		l.data = l.l2 + int64(len(l.tables))
+		l.end = l.data + stored
+	}
+	return l, nil
+}
+
+func (l *Layout) l1Entries() int64 {
+	return max(units.CeilDiv(l.diskSize, entriesPerTable*clusterSize), 1)
+}
+
+// Size returns the length of the file.
+func (l *Layout) Size() int64 { return l.end * clusterSize }
+
+// Emit sends the file to a sink, emitting the disk once more.
+func (l *Layout) Emit(sink plan.Sink) error {
+	_, err := binary.Encode(sink.Buffer(0, fullLength), be, header{
+		Magic:            [4]byte([]byte(magic)),
+		Version:          3,
+		ClusterBits:      clusterBits,
+		Size:             uint64(l.diskSize),
+		L1Entries:        uint32(l.l1Entries()),
+		L1Offset:         uint64(l.l1 * clusterSize),
+		RefcountOffset:   refcountTable * clusterSize,
+		RefcountClusters: uint32(l.refcountBlocks - refcountTable),
+		RefcountOrder:    refcountOrder,
+		Length:           fullLength,
+	})
+	if err != nil {
+		return err
+	}
+	l.emitRefcounts(sink)
+	l.emitTables(sink)
+	return emitTo(&packer{Sink: sink, runs: l.runs, data: l.data}, l.disk)
+}
+
+func (l *Layout) emitRefcounts(sink plan.Sink) {
+	blocks := l.l1 - l.refcountBlocks
+	for i := range blocks {
+		putEntry(sink, refcountTable, i, uint64(l.refcountBlocks+i)*clusterSize)
+	}
+	for i := range blocks {
+		count := min(l.end-i*refcountsPerBlock, refcountsPerBlock)
+		block := sink.Buffer((l.refcountBlocks+i)*clusterSize, int(count)*refcountSize)
+		for j := range count {
+			be.PutUint16(block[j*refcountSize:], 1)
+		}
+	}
+}
+
+func (l *Layout) emitTables(sink plan.Sink) {
+	for i, index := range l.tables {
+		putEntry(sink, l.l1, index, uint64(l.l2+int64(i))*clusterSize|entryCopied)
+	}
+	table, host := int64(0), l.data
+	for _, r := range l.runs {
+		for cluster := r.start; cluster < r.end; cluster, host = cluster+1, host+1 {
+			if l.tables[table] != cluster/entriesPerTable {
+				table++
+			}
+			putEntry(sink, l.l2+table, cluster%entriesPerTable, uint64(host)*clusterSize|entryCopied)
+		}
+	}
+}
+
+// putEntry sets an entry of the table that starts at a cluster.
+func putEntry(sink plan.Sink, table, index int64, entry uint64) {
+	be.PutUint64(sink.Buffer(table*clusterSize+index*entrySize, entrySize), entry)
+}
