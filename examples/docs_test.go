@@ -1,0 +1,109 @@
+package examples_test
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"gopkg.in/yaml.v3"
+
+	"github.com/fsconv/fsconv/internal/testkit"
+)
+
+// codeBlock returns the first block of a language in a page of the manual.
+func codeBlock(t *testing.T, page, language string) []byte {
+	t.Helper()
+	_, rest, _ := strings.Cut(string(readFile(t, filepath.Join("../docs", page))), "```"+language+"\n")
+	block, _, found := strings.Cut(rest, "```")
+	if !found {
+		t.Fatalf("%s has no block of %s", page, language)
+	}
+	return []byte(block)
+}
+
+// judgeIn prepares a run of an outside program in dir.
+func judgeIn(t *testing.T, dir, name string, args ...string) *exec.Cmd {
+	t.Helper()
+	cmd := testkit.Judge(t, name, args...)
+	cmd.Dir = dir
+	return cmd
+}
+
+// needs ends a test that lacks a program which one of its judges runs.
+func needs(t *testing.T, programs ...string) {
+	t.Helper()
+	for _, name := range programs {
+		testkit.Judge(t, name)
+	}
+}
+
+// workflowStep returns the script of a step in the manual's workflow.
+func workflowStep(t *testing.T, name string) string {
+	t.Helper()
+	type step struct{ Name, Run string }
+	var workflow struct {
+		Jobs struct{ Image struct{ Steps []step } }
+	}
+	must(t, yaml.Unmarshal(codeBlock(t, "ci.md", "yaml"), &workflow))
+	steps := workflow.Jobs.Image.Steps
+	i := slices.IndexFunc(steps, func(s step) bool { return s.Name == name })
+	if i < 0 {
+		t.Fatalf("the workflow has no step %q", name)
+	}
+	return steps[i].Run
+}
+
+func TestWorkflowBuildsEachBoard(t *testing.T) {
+	needs(t, "git", "jq", "zstd")
+	script := `fsconv() { "$FSCONV" "$@"; }` + "\n" + workflowStep(t, "Build")
+	for board, inputs := range map[string]string{"raspberry-pi": piStandIns(t), "ab-update": abStandIns(t, 700_001)} {
+		t.Run(board, func(t *testing.T) {
+			t.Parallel()
+			repo := t.TempDir()
+			must(t, os.CopyFS(filepath.Join(repo, "boards", board), os.DirFS(inputs)))
+			shell := func(script string) {
+				cmd := judgeIn(t, repo, "bash", "-eo", "pipefail", "-c", script)
+				cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "FSCONV=" + program, "BOARD=" + board}
+				run(t, cmd)
+			}
+			shell("git init -q && GIT_COMMITTER_DATE=2024-05-01T00:00:00Z git -c user.name=a -c user.email=a@b commit -qm a --allow-empty")
+			shell(script)
+
+			out := filepath.Join(repo, "out")
+			mentions(t, "the report", string(readFile(t, filepath.Join(out, board+".json"))), `"2024-05-01T00:00:00Z"`)
+			run(t, judgeIn(t, out, "sha256sum", "--check", "--strict", board+".sha256"))
+			run(t, judgeIn(t, out, "bmaptool", "copy", "--bmap", board+".img.bmap", board+".img.zst", "card"))
+			sfdiskAccepts(t, filepath.Join(out, "card"))
+			fsconv(t, "check", filepath.Join(out, "card"))
+		})
+	}
+}
+
+func TestMigratedManifestMatchesGenimage(t *testing.T) {
+	dir := t.TempDir()
+	loader := numberedText("the loader", 500_000)
+	for name, data := range map[string][]byte{
+		"genimage.cfg":      codeBlock(t, "migrating.md", "text"),
+		"fsconv.yaml":       codeBlock(t, "migrating.md", "yaml"),
+		"input/u-boot.bin":  loader,
+		"root/boot/zImage":  numberedText("the kernel", 100_000),
+		"root/etc/hostname": []byte("board\n"),
+	} {
+		writeFile(t, filepath.Join(dir, name), data)
+	}
+	ours, theirs := build(t, dir), filepath.Join(dir, "images/sdcard.img")
+	needs(t, "mkdosfs", "mcopy", "mke2fs")
+	genimage := judgeIn(t, dir, "genimage")
+	genimage.Env = []string{"PATH=" + os.Getenv("PATH") + ":/usr/sbin:/sbin"}
+	run(t, genimage)
+
+	if got, want := readTable(t, ours, 2).Partitions, readTable(t, theirs, 2).Partitions; !slices.Equal(got, want) {
+		t.Errorf("the partitions are %+v, and genimage's %+v", got, want)
+	}
+	sameBytes(t, "all between the MBR and the first partition", readFile(t, ours)[sectorSize:1<<20], readFile(t, theirs)[sectorSize:1<<20])
+	// Without fakeroot, genimage keeps the owner of the test's files.
+	fsconv(t, "diff", theirs, ours, "--ignore", "time,owner")
+}
