@@ -3,6 +3,7 @@ module github.com/fsconv/fsconv
 go 1.26.0
 
 require (
+	github.com/anchore/go-lzo v0.1.0
 	github.com/bmatcuk/doublestar/v4 v4.10.7
 	github.com/diskfs/go-diskfs v1.9.4
 	github.com/google/uuid v1.6.0
@@ -22,7 +23,6 @@ require (
 )
 
 require (
-	github.com/anchore/go-lzo v0.1.0 // indirect
 	github.com/cpuguy83/go-md2man/v2 v2.0.6 // indirect
 	github.com/djherbis/times v1.6.0 // indirect
 	github.com/elliotwutingfeng/asciiset v0.0.0-20260129054604-cfde2086bc57 // indirect

@@ -2,13 +2,16 @@ package readers
 
 import (
 	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/readers/cpio"
 	"github.com/fsconv/fsconv/readers/ext4"
 	"github.com/fsconv/fsconv/readers/fat"
+	"github.com/fsconv/fsconv/readers/iso9660"
 	"github.com/fsconv/fsconv/readers/jfs"
 	"github.com/fsconv/fsconv/readers/lfs"
 	"github.com/fsconv/fsconv/readers/lucarnefs"
 	"github.com/fsconv/fsconv/readers/lxfs"
 	"github.com/fsconv/fsconv/readers/simplefs"
+	"github.com/fsconv/fsconv/readers/squashfs"
 	"github.com/fsconv/fsconv/readers/tar"
 )
 
@@ -18,6 +21,8 @@ import (
 // signature anywhere but in its first block.
 var formats = []*scan.Format{
 	&tar.Format,
+	&cpio.Format,
+	&squashfs.Format,
 	&jfs.Format,
 	&lxfs.Format,
 	&lucarnefs.Format,
@@ -25,4 +30,5 @@ var formats = []*scan.Format{
 	&ext4.Format,
 	&simplefs.Format,
 	&lfs.Format, // its superblock can lie where the others keep file data
+	&iso9660.Format,
 }

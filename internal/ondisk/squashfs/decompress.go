@@ -1,0 +1,133 @@
+package squashfs
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"io"
+	"sync"
+
+	"github.com/anchore/go-lzo"
+	"github.com/klauspost/compress/zlib"
+	"github.com/klauspost/compress/zstd"
+	"github.com/pierrec/lz4/v4"
+	"github.com/ulikunitz/xz/lzma"
+
+	"github.com/fsconv/fsconv/internal/compress"
+	"github.com/fsconv/fsconv/internal/fault"
+)
+
+// Decompress puts the content of one block into dst, and returns its length.
+// Content that does not fit is damage. It is safe for concurrent use.
+func (c Compression) Decompress(dst, src []byte) (n int, err error) {
+	dst = dst[:len(dst):len(dst)]
+	switch c {
+	case Gzip:
+		n, err = decompressZlib(dst, src)
+	case LZMA:
+		n, err = decompressLZMA(dst, src)
+	case LZO:
+		n, err = lzo.Decompress(src, dst)
+	case XZ:
+		n, err = decompressXZ(dst, src)
+	case LZ4:
+		n, err = lz4.UncompressBlock(src, dst)
+	case Zstd:
+		n, err = decompressZstd(dst, src)
+	default:
+		return 0, fault.Unsupported("%s is unknown", c)
+	}
+	switch {
+	case err == nil:
+		return n, nil
+	case errors.Is(err, fault.ErrUnsupported):
+		return 0, err
+	}
+	return 0, fault.Damaged("%s cannot decompress it to %d bytes or fewer: %s", c, len(dst), err.Error())
+}
+
+var errTooLong = errors.New("it has more")
+
+// drain reads r to its end, where a stream's checksum is verified.
+func drain(dst []byte, r io.Reader) (n int, err error) {
+	var beyond [1]byte
+	for err == nil {
+		var got int
+		if n < len(dst) {
+			got, err = r.Read(dst[n:])
+			n += got
+		} else if got, err = r.Read(beyond[:]); got > 0 {
+			return n, errTooLong
+		}
+	}
+	if err == io.EOF { //nolint:errorlint // only a bare EOF is an end
+		err = nil
+	}
+	return n, err
+}
+
+type zlibReader interface {
+	io.Reader
+	zlib.Resetter
+}
+
+var zlibReaders sync.Pool
+
+func decompressZlib(dst, src []byte) (int, error) {
+	r, ok := zlibReaders.Get().(zlibReader)
+	if !ok {
+		fresh, err := zlib.NewReader(bytes.NewReader(src))
+		if err != nil {
+			return 0, err
+		}
+		r = fresh.(zlibReader)
+	} else if err := r.Reset(bytes.NewReader(src), nil); err != nil {
+		return 0, err
+	}
+	defer zlibReaders.Put(r)
+	return drain(dst, r)
+}
+
+var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {
+	return zstd.NewReader(nil, zstd.WithDecoderConcurrency(0), zstd.WithDecodeAllCapLimit(true))
+})
+
+func decompressZstd(dst, src []byte) (int, error) {
+	d, err := zstdDecoder()
+	if err != nil {
+		return 0, err
+	}
+	out, err := d.DecodeAll(src, dst[:0])
+	if len(out) > len(dst) {
+		return 0, errTooLong
+	}
+	return copy(dst, out), err // the decoder is free to move to a buffer of its own
+}
+
+func decompressXZ(dst, src []byte) (int, error) {
+	r, err := compress.NewReader(compress.XZ, bytes.NewReader(src))
+	if err != nil {
+		return 0, err
+	}
+	defer r.Close()
+	n, err := drain(dst, r)
+	if errors.Is(err, fault.ErrUnsupported) {
+		err = fault.Unsupported("xz with a BCJ filter, an unknown check or an oversized dictionary cannot be read (make the image without -Xbcj)")
+	}
+	return n, err
+}
+
+// decompressLZMA replaces the header's dictionary size, which may be anything,
+// with the block's: no match can reach further back.
+func decompressLZMA(dst, src []byte) (int, error) {
+	if len(src) < lzma.HeaderLen {
+		return 0, io.ErrUnexpectedEOF
+	}
+	src = bytes.Clone(src)
+	binary.LittleEndian.PutUint32(src[1:], uint32(max(len(dst), lzma.MinDictCap)))
+	r, err := lzma.NewReader(bytes.NewReader(src))
+	if err != nil {
+		return 0, err
+	}
+	return drain(dst, r)
+}

@@ -1,0 +1,128 @@
+package squashfs
+
+import (
+	"fmt"
+	"io"
+	"sort"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/squashfs"
+	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A data block is wanted again only by the read that goes on where another
+// ended. A fragment is wanted by many files, in an order that is not ours.
+const (
+	dataCacheSize     = 16 * units.MiB
+	fragmentCacheSize = 32 * units.MiB
+)
+
+// A store is the blocks of a volume, for all its files.
+type store struct {
+	*volume
+	data, tails *cache[block]
+}
+
+func newStore(v *volume) *store {
+	size := int(v.BlockSize)
+	load := func(b block) ([]byte, error) { return v.unpacked(b, size) }
+	return &store{v, newCache(dataCacheSize/size, load), newCache(fragmentCacheSize/size, load)}
+}
+
+// A piece is the part of a file that is in one block.
+type piece struct {
+	block
+	offset int64 // in the file
+	length int32
+	skip   int32 // bytes before it in the block
+	tail   bool  // the block is a fragment
+}
+
+func (p piece) inFile() tree.Extent { return tree.Extent{Offset: p.offset, Length: int64(p.length)} }
+
+// fits verifies a piece against the length of its block's content.
+func (p piece) fits(length int) error {
+	switch want := int(p.skip + p.length); {
+	case p.tail && length < want:
+		return fault.Damaged("the file's tail ends at byte %d of a fragment, but %s holds %d", want, p.block, length)
+	case !p.tail && length != want:
+		return wrongLength(p.block, length, want)
+	}
+	return nil
+}
+
+// read fills dst with the bytes of a piece, leaving out the first from.
+func (s *store) read(dst []byte, p piece, from int64) error {
+	from += int64(p.skip)
+	switch {
+	case !p.extent.Compressed():
+		if err := p.fits(p.extent.Stored()); err != nil {
+			return err
+		}
+		return s.device.Fill(dst, p.start+from)
+	case !p.tail && len(dst) == int(p.length):
+		n, err := s.unpack(dst, p.block)
+		if err != nil {
+			return err
+		}
+		return p.fits(n)
+	}
+	blocks := s.data
+	if p.tail {
+		blocks = s.tails
+	}
+	data, err := blocks.get(p.block)
+	if err == nil {
+		err = p.fits(len(data))
+	}
+	if err == nil {
+		copy(dst, data[from:])
+	}
+	return err
+}
+
+// content is a file's bytes. What its pieces leave out is holes.
+type content struct {
+	store  *store
+	size   int64
+	pieces []piece // ascending
+}
+
+// Extents implements [tree.Sparse].
+func (c *content) Extents() []tree.Extent {
+	var extents []tree.Extent
+	for _, p := range c.pieces {
+		if last := len(extents) - 1; last >= 0 && extents[last].End() == p.offset {
+			extents[last].Length += int64(p.length)
+		} else {
+			extents = append(extents, p.inFile())
+		}
+	}
+	return extents
+}
+
+// ReadAt implements [tree.Content].
+func (c *content) ReadAt(dst []byte, offset int64) (int, error) {
+	if offset < 0 || offset >= c.size {
+		return 0, io.EOF
+	}
+	done, end := offset, offset+min(int64(len(dst)), c.size-offset)
+	first := sort.Search(len(c.pieces), func(i int) bool { return c.pieces[i].inFile().End() > offset })
+	for _, p := range c.pieces[first:] {
+		from, to := max(p.offset, done), min(p.inFile().End(), end)
+		if from >= to {
+			break
+		}
+		clear(dst[done-offset : from-offset])
+		if err := c.store.read(dst[from-offset:to-offset], p, from-p.offset); err != nil {
+			return int(from - offset), fmt.Errorf("%s: %w", squashfs.Name, err)
+		}
+		done = to
+	}
+	clear(dst[done-offset : end-offset])
+	if n := int(end - offset); n < len(dst) {
+		return n, io.EOF
+	}
+	return len(dst), nil
+}
