@@ -24,6 +24,8 @@ type delivery struct {
 	emit    copier.Emitter
 	options copier.Options
 
+	compressor func(m compress.Method, w io.Writer, jobs int) (io.WriteCloser, error)
+
 	blocks   *bmap.Map // sees the bytes before compression; nil if not asked for
 	checksum hash.Hash // sees them after; likewise
 }
@@ -67,7 +69,10 @@ func (b *Build) Write(ctx context.Context) (err error) {
 }
 
 func (b *Build) newDelivery(ctx context.Context) (d *delivery, err error) {
-	d = &delivery{size: b.table.Size, emit: b.emit, options: b.copierOptions()}
+	d = &delivery{size: b.table.Size, emit: b.emit, options: b.copierOptions(), compressor: compress.NewWriter}
+	if len(b.volumes) == 1 && b.volumes[0].format != nil && b.volumes[0].format.Initramfs {
+		d.compressor = compress.NewInitramfsWriter
+	}
 	if b.options.Checksum {
 		d.checksum = sha256.New()
 	}
@@ -94,7 +99,7 @@ func (d *delivery) stream(ctx context.Context, w io.Writer) error {
 }
 
 func (d *delivery) compress(ctx context.Context, file io.Writer, method compress.Method) error {
-	w, err := compress.NewWriter(method, tee(file, d.checksum), d.options.Jobs)
+	w, err := d.compressor(method, tee(file, d.checksum), d.options.Jobs)
 	if err != nil {
 		return err
 	}
