@@ -14,13 +14,13 @@ type part struct {
 	emit   func(plan.Sink) error
 }
 
-// emit sends the whole disk to a sink: the table and the volumes, in offset order.
+// emit sends the whole disk to a sink: the table, the blobs and the volumes, in offset order.
 func (b *Build) emit(sink plan.Sink) error {
 	chunks, err := b.table.Encode()
 	if err != nil {
 		return err
 	}
-	var parts []part
+	parts := b.blobParts()
 	for _, chunk := range chunks {
 		parts = append(parts, part{chunk.Offset, func(sink plan.Sink) error {
 			sink.Write(0, chunk.Data)

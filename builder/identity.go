@@ -76,6 +76,7 @@ func (b *Build) identify() (partition.Spec, error) {
 		SectorSize: m.SectorSize,
 		Size:       m.Size,
 		Align:      m.Align,
+		GPTOffset:  m.GPTOffset,
 		GUID:       cmp.Or(m.UUID, seed.id("disk")),
 		Signature:  cmp.Or(m.Signature, binary.BigEndian.Uint32(signature[:]), 1),
 	}
@@ -110,6 +111,10 @@ func (b *Build) seed() (seed, error) {
 func (b *Build) defaultSeed() (seed, error) {
 	m := *b.manifest
 	m.Path, m.Output, m.BootCode, m.Partitions = "", "", "", nil
+	m.Raw = slices.Clone(m.Raw)
+	for i := range m.Raw {
+		m.Raw[i].Path = ""
+	}
 	for _, v := range b.volumes {
 		m.Partitions = append(m.Partitions, v.portable())
 	}

@@ -21,13 +21,19 @@ func (b *Build) takeImage(ctx context.Context, v *volume) error {
 	if v.image = source.Raw(); v.image == nil {
 		return fmt.Errorf("image %s is a directory (give a format, and list it under sources)", v.Image)
 	}
-	if v.imageInfo = describe(source); source.Picked == nil {
-		if format, err := writers.Lookup(v.imageInfo.Format); err == nil {
-			v.imageType = format.Type
-		}
+	v.notes = append(v.notes, source.Notes()...)
+	v.imageInfo = describe(source)
+	if format, err := writers.Lookup(v.imageInfo.Format); err == nil {
+		v.imageType = format.Type
+	}
+	if source.Picked == nil {
 		return nil
 	}
-	v.imageType = source.Picked.Partition.Type
+	// The other disk's table may be of another kind than ours. The format tells
+	// apart what shares a GUID, as FAT and NTFS do.
+	if picked := source.Picked.Partition.Type; picked.GUID != v.imageType.GUID || picked.MBR != 0 {
+		v.imageType = picked.Completed()
+	}
 	return b.sources.protectDisk(source)
 }
 

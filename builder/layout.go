@@ -17,9 +17,10 @@ import (
 // placement asks for the volume's partition, before its size and type are known.
 func (v *volume) placement(guid uuid.UUID) partition.Request {
 	r := partition.Request{
-		Partition: partition.Partition{Name: v.Name, GUID: guid, Bootable: v.Bootable, Flags: v.Flags},
+		Partition: partition.Partition{Name: v.Name, GUID: guid, Bootable: v.Bootable, Flags: v.Flags, HybridType: v.MBRType},
 		Fill:      v.Fill,
 		Align:     v.Align,
+		InMBR:     v.InMBR,
 	}
 	if v.Offset != nil {
 		r.Fixed, r.Offset = true, *v.Offset
@@ -33,9 +34,12 @@ func (b *Build) layOut(ctx context.Context, spec partition.Spec) (err error) {
 	if spec.BootCode, err = readBootCode(b.manifest.BootCode); err != nil {
 		return err
 	}
+	if spec.Blobs, err = b.openBlobs(); err != nil {
+		return err
+	}
 	// GPT tools want a partition to end where the next could start. That is worth
 	// some slack in an automatic size, but not a refusal.
-	slack := spec.Scheme == partition.GPT
+	slack := spec.Scheme.HasGPT()
 	if err := b.planFixed(ctx, spec, slack); err != nil {
 		return err
 	}

@@ -27,7 +27,7 @@ var diskRecord = &record[Manifest]{
 		field("output", "The image's path, unless -o is given.",
 			stream, func(m *Manifest) *string { return &m.Output }),
 		field("table", "The partition table. Default: gpt.",
-			parsed(partition.ParseScheme, "gpt", "mbr", "none"), func(m *Manifest) *partition.Scheme { return &m.Table }),
+			parsed(partition.ParseScheme, "gpt", "mbr", "hybrid", "none"), func(m *Manifest) *partition.Scheme { return &m.Table }),
 		setter("sector-size", "Bytes in a sector. Default: 512.",
 			parsed(plan.PowerOfTwo(512, 4096), "512", "4096"), func(m *Manifest, n int64) { m.SectorSize = int(n) }),
 		field("size", "The size of the disk. Default: as small as fits.",
@@ -44,6 +44,10 @@ var diskRecord = &record[Manifest]{
 			parsed(ParseTimestamp), func(m *Manifest) *tree.Time { return &m.Timestamp }),
 		field("boot-code", "A file whose first 440 bytes go into the MBR.",
 			hostFile, func(m *Manifest) *string { return &m.BootCode }),
+		field("gpt-offset", "Where the GPT's primary entry array starts. Default: sector 2.",
+			alignment, func(m *Manifest) *int64 { return &m.GPTOffset }),
+		field("raw", "Files to place outside any partition, such as a boot loader.",
+			listOf(blobRecord.value()), func(m *Manifest) *[]Blob { return &m.Raw }),
 		field("partitions", "The partitions, in the order of the table.",
 			listOf(partitionRecord.value()), func(m *Manifest) *[]Partition { return &m.Partitions }),
 	},
@@ -76,25 +80,31 @@ func checkDisk(d *decoder, m *Manifest, g given) {
 // checkTable refuses what the table has no place for.
 func (d *decoder) checkTable(m *Manifest, g given) {
 	needs := func(scheme string) string { return fmt.Sprintf("needs table %s, not %v", scheme, m.Table) }
-	if m.Table != partition.GPT {
-		d.refuse(g, needs("gpt"), "uuid")
+	if !m.Table.HasGPT() {
+		d.refuse(g, needs("gpt"), "uuid", "gpt-offset")
 	}
-	if m.Table != partition.MBR {
+	if !m.Table.HasMBR() {
 		d.refuse(g, needs("mbr"), "signature")
 	}
 	if m.Table == partition.None {
 		d.refuse(g, needs("gpt or mbr"), "boot-code")
+		if len(m.Raw) > 0 {
+			d.refuse(g, needs("gpt or mbr"), "raw")
+		}
 		if len(m.Partitions) != 1 && g.has("partitions") && g.sound("partitions") || len(m.Partitions) > 1 {
 			d.refuse(g, fmt.Sprintf("none holds exactly one partition, not %d (use gpt or mbr)", len(m.Partitions)), "table")
 		}
 	}
 	for i, p := range m.Partitions {
 		g := d.partitions[i]
-		if m.Table != partition.GPT {
+		if !m.Table.HasGPT() {
 			d.refuse(g, needs("gpt"), "partuuid")
 			if p.Flags != 0 {
 				d.refuse(g, needs("gpt"), "flags")
 			}
+		}
+		if m.Table != partition.Hybrid {
+			d.refuse(g, needs("hybrid"), "in-mbr", "mbr-type")
 		}
 		switch typed := p.Type != (partition.Type{}); {
 		case m.Table == partition.GPT && typed && p.Type.GUID == uuid.Nil:

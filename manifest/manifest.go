@@ -23,7 +23,16 @@ type Manifest struct {
 	Seed       string // or RandomSeed
 	Timestamp  tree.Time
 	BootCode   string // a host file
+	GPTOffset  int64  // of the primary entry array
+	Raw        []Blob
 	Partitions []Partition
+}
+
+// A Blob is a host file that goes on the disk outside any partition.
+type Blob struct {
+	Path   string
+	Offset int64
+	Holes  []partition.Range // of the file, where the table may show through
 }
 
 // RandomSeed is the seed that gives fresh ids on every build.
@@ -43,6 +52,8 @@ type Partition struct {
 	PartUUID uuid.UUID
 	Bootable bool
 	Flags    partition.Flags
+	InMBR    *bool // whether a hybrid disk's MBR repeats it
+	MBRType  byte  // its type there
 
 	Label   string
 	UUID    string            // in the form that the format takes

@@ -2,12 +2,12 @@ package manifest
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/google/uuid"
 
-	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/partition"
 )
 
@@ -37,6 +37,10 @@ var partitionRecord = &record[Partition]{
 			boolean, func(p *Partition) *bool { return &p.Bootable }),
 		setter("flags", "GPT attributes, by name or by bit number.",
 			listOf(parsed(partition.ParseFlag, partition.FlagNames()...)), setFlags),
+		setter("in-mbr", "Repeat the partition in a hybrid disk's MBR. Default: the first three, unless some are chosen.",
+			boolean, func(p *Partition, in bool) { p.InMBR = &in }),
+		field("mbr-type", "Its type in a hybrid disk's MBR, which this makes it enter. Default: that of type.",
+			parsed(parseMBRType), func(p *Partition) *byte { return &p.MBRType }),
 		field("label", "The file system's label.",
 			anyText, func(p *Partition) *string { return &p.Label }),
 		field("uuid", "The file system's UUID or serial number. Default: derived from the seed.",
@@ -71,8 +75,16 @@ func parseSizeOrFill(d *decoder, text string) (int64, error) {
 func parseFree(d *decoder, text string) (*Free, error) { return ParseFree(text, d.sectorSize()) }
 
 func parseOffset(d *decoder, text string) (int64, error) {
-	n, err := units.ParseSize(text, d.sectorSize())
+	n, err := d.parseBytes(text)
 	return n, cmp.Or(err, d.wholeSectors(n))
+}
+
+func parseMBRType(text string) (byte, error) {
+	t, err := partition.ParseType(text)
+	if err == nil && t.MBR == 0 {
+		err = fmt.Errorf("%v has no value in an MBR (give a byte such as 0x83)", t)
+	}
+	return t.MBR, err
 }
 
 func setFlags(p *Partition, flags []partition.Flags) {
@@ -83,6 +95,9 @@ func setFlags(p *Partition, flags []partition.Flags) {
 
 func checkPartition(d *decoder, p *Partition, g given) {
 	d.partitions = append(d.partitions, g)
+	if p.InMBR != nil && !*p.InMBR {
+		d.refuse(g, "cannot go with in-mbr: false, which keeps the partition out of the MBR (keep one)", "mbr-type")
+	}
 	switch {
 	case g.has("format"):
 		d.refuse(g, "cannot go with format: an image is copied as it is (to convert it, list it under sources)", "image")

@@ -15,13 +15,21 @@ const (
 	mbrSignatureOffset = bootCodeSize
 	mbrEntries         = 4
 	mbrMaxSectors      = 1 << 32
+	maxMBRNumber       = 255 // the last that Linux gives a device, and a PARTUUID has digits for
 )
 
-// mbrProtective is the type of the entry that covers a GPT disk.
-const mbrProtective = 0xee
+// The types of entry that announce a further table.
+const (
+	mbrExtended      = 0x05
+	mbrExtendedLBA   = 0x0f
+	mbrExtendedLinux = 0x85
+	mbrProtective    = 0xee // covers a GPT
+)
 
 // isExtended reports whether an entry of this type points to a further record.
-func isExtended(kind byte) bool { return kind == 0x05 || kind == 0x0f || kind == 0x85 }
+func isExtended(kind byte) bool {
+	return kind == mbrExtended || kind == mbrExtendedLBA || kind == mbrExtendedLinux
+}
 
 // The geometry that a BIOS and fdisk assume for CHS addresses.
 const (

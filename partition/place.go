@@ -16,7 +16,8 @@ const defaultAlign = units.MiB
 // Place numbers the partitions of s in the order given and finds their places;
 // Partitions[i] of the result answers s.Partitions[i]. One without a fixed
 // offset starts at the first aligned place after all that come before it in the
-// list. Sizes are rounded up to sectors, and a zero Type becomes [TypeLinux].
+// list where it touches no blob. If an MBR is to hold more than four, those after
+// the third are logical. Sizes are rounded up to sectors, and a zero Type becomes [TypeLinux].
 //
 // The table that Place returns can be encoded. An error is of the class
 // tree.ErrNoFit or tree.ErrUnsupported.
@@ -30,6 +31,11 @@ func Place(s Spec) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	if s.Scheme == Hybrid {
+		if err := s.mirror(t); err != nil {
+			return nil, err
+		}
+	}
 	if err := t.validate(); err != nil {
 		return nil, err
 	}
@@ -39,12 +45,12 @@ func Place(s Spec) (*Table, error) {
 			return nil, t.tooSmall(s.Size)
 		}
 		t.Size = size
-		if err := t.validateReach(); err != nil {
-			return nil, err
-		}
 	}
 	if i := slices.IndexFunc(s.Partitions, func(r Request) bool { return r.Fill }); i >= 0 {
 		s.fill(t, i)
+	}
+	if err := t.validate(); err != nil { // it has grown, perhaps beyond an MBR's reach
+		return nil, err
 	}
 	return t, nil
 }
@@ -57,6 +63,7 @@ func (s Spec) validate() error {
 	}
 	sector := int64(s.SectorSize)
 	errs := []error{validateBytes("disk", "size", s.Size, 1), validateBytes("disk", "align", s.Align, sector)}
+	errs = append(errs, validateExtras(s.GPTOffset, s.Blobs, sector))
 	filler := ""
 	for i, r := range s.Partitions {
 		r.Number = s.number(i)
@@ -86,6 +93,8 @@ func (s Spec) pack() (*Table, error) {
 		SectorSize: s.SectorSize,
 		GUID:       s.GUID,
 		Signature:  s.Signature,
+		GPTOffset:  s.GPTOffset,
+		Blobs:      slices.Clone(s.Blobs),
 		BootCode:   bytes.Clone(s.BootCode[:min(len(s.BootCode), bootCodeSize)]),
 	}
 	head, tail := t.margins()
@@ -94,7 +103,7 @@ func (s Spec) pack() (*Table, error) {
 		p := r.Partition
 		p.Number = s.number(i)
 		p.Type = cmp.Or(p.Type, TypeLinux)
-		if s.Scheme == GPT && (p.Bootable || p.Flags&legacyBoot != 0) {
+		if s.Scheme.HasGPT() && (p.Bootable || p.Flags&legacyBoot != 0) {
 			p.Bootable, p.Flags = true, p.Flags|legacyBoot
 		}
 		if r.Fill {
@@ -102,7 +111,10 @@ func (s Spec) pack() (*Table, error) {
 		}
 		p.Size = units.RoundUp(p.Size, t.sector())
 		if !r.Fixed {
-			p.Offset = units.RoundUp(next, s.align(i))
+			if r.Fill {
+				next = s.fillStart(t, next)
+			}
+			p.Offset = t.clearOfBlobs(p, next, s.align(i))
 		}
 		if next = max(next, p.end()); next+tail > units.MaxSize {
 			return nil, fault.NoFit("%s ends at %s, and no disk can be larger than %s", p.title(), units.Exact(next), units.Exact(units.MaxSize))
@@ -113,43 +125,20 @@ func (s Spec) pack() (*Table, error) {
 		next += t.sector() // a GPT cannot say that no sector is usable
 	}
 	t.Size = next + tail
+	for _, b := range t.Blobs {
+		t.Size = max(t.Size, units.RoundUp(b.leastDisk(tail), t.sector()))
+	}
 	return t, nil
 }
 
 func (s Spec) align(i int) int64 { return cmp.Or(s.Partitions[i].Align, s.Align) }
 
-// fill grows partition i of a packed table up to the first thing that cannot
-// move, and pushes the partitions between the two ahead of it.
-func (s Spec) fill(t *Table, i int) {
-	filler := &t.Partitions[i]
-	_, tail := t.margins()
-	limit := t.Size - tail
-	for j, p := range t.Partitions {
-		if p.Offset > filler.Offset && (j < i || s.Partitions[j].Fixed) {
-			limit = min(limit, p.Offset)
-		}
-	}
-	for j := len(t.Partitions) - 1; j > i; j-- {
-		if p := &t.Partitions[j]; p.Offset > filler.Offset && p.Offset < limit {
-			p.Offset = roundDown(limit-p.Size, s.align(j))
-			limit = p.Offset
-		}
-	}
-	if s.Scheme == GPT && limit == t.Size-tail {
-		// The backup table leaves a ragged end, which dm-crypt cannot use.
-		limit = roundDown(limit, s.align(i))
-	}
-	filler.Size = max(filler.Size, limit-filler.Offset)
-}
-
-func roundDown(n, unit int64) int64 { return n - n%unit }
-
 // tooSmall explains why the packed table t does not fit a disk of size bytes.
 func (t *Table) tooSmall(size int64) error {
 	why := "the partition table takes that much"
-	if len(t.Partitions) > 0 {
-		last := slices.MaxFunc(t.Partitions, func(a, b Partition) int { return cmp.Compare(a.end(), b.end()) })
-		why = fmt.Sprintf("%s ends at %s", last.title(), units.Exact(last.end()))
+	if contents := t.contents(); len(contents) > 0 {
+		last := slices.MaxFunc(contents, func(a, b region) int { return cmp.Compare(a.end, b.end) })
+		why = fmt.Sprintf("%s ends at %s", last.owner, units.Exact(last.end))
 		if _, tail := t.margins(); tail > 0 {
 			why += fmt.Sprintf(", and the backup GPT takes %s more", units.Human(tail))
 		}

@@ -80,7 +80,7 @@ func TestPlaceRefuses(t *testing.T) {
 		{GPT, func(_ *Spec, r *Request) { r.Name = "\xff" }, unsupported, "Unicode text"},
 		{GPT, func(_ *Spec, r *Request) { r.Name = strings.Repeat("😀", 18) + "a" }, noFit, "37 UTF-16 code units"},
 		{GPT, many(129), noFit, "a GPT holds 128"},
-		{MBR, many(5), unsupported, "an MBR holds 4"},
+		{MBR, many(255), noFit, "has number 256"},
 		{MBR, func(s *Spec, _ *Request) { s.Partitions = []Request{filling(0), filling(0)} }, unsupported, "both fill"},
 		{MBR, func(s *Spec, _ *Request) { s.Partitions = []Request{sized(513), fixed(mib+512, 1)} }, noFit, "overlaps partition 1"},
 		{MBR, func(_ *Spec, r *Request) { r.Fixed = true }, noFit, "overlaps the MBR"},

@@ -41,7 +41,11 @@ func (im image) readTable(record []byte) (*Table, error) {
 	entries, ok := decodeMBREntries(record)
 	for _, e := range entries {
 		if e.Type == mbrProtective && e.Start == 1 {
-			return im.readProtectedGPT(uint64(e.Size))
+			t, err := im.readProtectedGPT(uint64(e.Size))
+			if err == nil {
+				t.readHybrid(record, entries)
+			}
+			return t, err
 		}
 	}
 	if ok && im.plausibleMBR(record, entries) {
@@ -57,7 +61,14 @@ func (t *Table) Problems() []string {
 	if reserved == nil {
 		reserved = t.records()
 	}
-	return slices.Concat(t.damage, t.conflicts(reserved), t.sharedGUIDs())
+	return slices.Concat(t.damage, t.overruns(), describe(t.collisions(reserved)), t.sharedGUIDs())
+}
+
+func describe(found []overlap) (texts []string) {
+	for _, o := range found {
+		texts = append(texts, o.String())
+	}
+	return texts
 }
 
 // workAround records damage that changes what Read returns.

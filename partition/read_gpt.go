@@ -164,7 +164,14 @@ func (im image) fromPrimary(primary gptCopy) (*Table, error) {
 // fromGPT returns the table of a sound copy.
 func (im image) fromGPT(c gptCopy) *Table {
 	t := &Table{Scheme: GPT, SectorSize: int(c.sector), Size: im.size, GUID: c.DiskGUID.UUID()}
-	t.reserved = t.recordsAround(int64(c.FirstUsableLBA)*c.sector, int64(c.LastUsableLBA+1)*c.sector)
+	t.reserved = []region{
+		t.mbrRegion(),
+		{"the primary GPT", c.sector, int64(c.FirstUsableLBA) * c.sector},
+		{"the backup GPT", int64(c.LastUsableLBA+1) * c.sector, t.Size},
+	}
+	if c.LBA == 1 && c.EntriesLBA != 2 {
+		t.GPTOffset = int64(c.EntriesLBA) * c.sector
+	}
 	for i := range int(c.EntryCount) {
 		var e gpt.Entry
 		if _, err := binary.Decode(c.entries[i*int(c.EntrySize):], binary.LittleEndian, &e); err != nil || e.Type == (gpt.GUID{}) {

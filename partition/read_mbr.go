@@ -47,7 +47,7 @@ func (im image) readMBR(record []byte, entries []*mbr.Partition) (*Table, error)
 	primaries := len(t.Partitions)
 	for _, container := range extended {
 		for _, p := range t.Partitions[:primaries] {
-			t.damage = append(t.damage, overlaps([]region{container.region(), p.region()})...)
+			t.damage = append(t.damage, describe(overlaps(container.region(), p.region()))...)
 		}
 		if err := im.readLogical(t, container); err != nil {
 			return nil, err

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fsconv/fsconv/internal/ondisk/gpt"
 	"github.com/fsconv/fsconv/internal/units"
 )
 
@@ -21,66 +20,47 @@ func (r region) String() string {
 
 func (p Partition) region() region { return region{p.title(), p.Offset, p.end()} }
 
-// margins returns how many bytes the table that Encode writes takes at the
-// start and at the end of the disk.
-func (t *Table) margins() (head, tail int64) {
-	switch t.Scheme {
-	case GPT:
-		oneCopy := t.sector() + gptEntries*gpt.EntrySize
-		return t.sector() + oneCopy, oneCopy
-	case MBR:
-		return t.sector(), 0
-	default:
-		return 0, 0
-	}
-}
+func (r region) meets(other region) bool { return max(r.start, other.start) < min(r.end, other.end) }
 
-// records returns the regions that Encode writes to.
-func (t *Table) records() []region {
-	head, tail := t.margins()
-	return t.recordsAround(head, t.Size-tail)
-}
-
-// recordsAround returns the regions of a table that leaves the bytes from
-// start to end for partitions.
-func (t *Table) recordsAround(start, end int64) []region {
-	mbr := region{"the MBR", 0, t.sector()}
-	switch t.Scheme {
-	case GPT:
-		return []region{mbr, {"the primary GPT", mbr.end, start}, {"the backup GPT", end, t.Size}}
-	case MBR:
-		return []region{mbr}
-	default:
-		return nil
-	}
-}
-
-// conflicts describes the partitions that leave the disk, and all overlaps
-// among the partitions and the reserved regions.
-func (t *Table) conflicts(reserved []region) (found []string) {
-	regions := slices.Clone(reserved)
-	for _, p := range t.Partitions {
-		if p.end() > t.Size {
-			found = append(found, fmt.Sprintf("%v runs past the end of the disk, at %s", p.region(), units.Exact(t.Size)))
-		}
-		regions = append(regions, p.region())
-	}
-	return append(found, overlaps(regions)...)
-}
-
-// overlaps describes each region that starts inside another. It reorders its
-// argument.
-func overlaps(regions []region) (found []string) {
-	slices.SortStableFunc(regions, func(a, b region) int { return cmp.Compare(a.start, b.start) })
-	var farthest region
-	for _, r := range regions {
-		if r.start >= r.end {
+// without returns, in order, the parts of r that lie in none of the others. It
+// reorders its argument.
+func (r region) without(others []region) (parts []region) {
+	for _, other := range byStart(others) {
+		if !r.meets(other) {
 			continue
 		}
-		if r.start < farthest.end {
-			found = append(found, fmt.Sprintf("%v overlaps %v", r, farthest))
+		if r.start < other.start {
+			parts = append(parts, region{r.owner, r.start, other.start})
 		}
-		if r.end > farthest.end {
+		r.start = other.end
+	}
+	if r.start < r.end {
+		parts = append(parts, r)
+	}
+	return parts
+}
+
+// byStart sorts regions and returns them.
+func byStart(regions []region) []region {
+	slices.SortStableFunc(regions, func(a, b region) int { return cmp.Compare(a.start, b.start) })
+	return regions
+}
+
+func compareSizes(a, b region) int { return cmp.Compare(a.end-a.start, b.end-b.start) }
+
+// An overlap is two regions that meet. The second starts no later than the first.
+type overlap [2]region
+
+func (o overlap) String() string { return fmt.Sprintf("%v overlaps %v", o[0], o[1]) }
+
+// overlaps returns each region that starts inside another. It reorders its argument.
+func overlaps(regions ...region) (found []overlap) {
+	var farthest region
+	for _, r := range byStart(regions) {
+		if r.meets(farthest) {
+			found = append(found, overlap{r, farthest})
+		}
+		if r.start < r.end && r.end > farthest.end {
 			farthest = r
 		}
 	}

@@ -15,10 +15,11 @@ type Scheme uint8
 const (
 	GPT Scheme = iota
 	MBR
-	None // no table: one volume starts at the first byte
+	None   // no table: one volume starts at the first byte
+	Hybrid // a GPT, and an MBR that repeats up to three of its partitions
 )
 
-var schemeNames = []string{GPT: "gpt", MBR: "mbr", None: "none"}
+var schemeNames = []string{GPT: "gpt", MBR: "mbr", None: "none", Hybrid: "hybrid"}
 
 // ParseScheme returns the scheme with the given name, in any case.
 func ParseScheme(name string) (Scheme, error) {
@@ -40,9 +41,15 @@ func (s Scheme) String() string {
 // MarshalText returns the scheme's name.
 func (s Scheme) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
+// HasGPT reports whether a disk of this scheme has GUIDs, names and flags.
+func (s Scheme) HasGPT() bool { return s == GPT || s == Hybrid }
+
+// HasMBR reports whether a disk of this scheme has a signature, and partitions in its MBR.
+func (s Scheme) HasMBR() bool { return s == MBR || s == Hybrid }
+
 func (s Scheme) partUUID(signature uint32, number int, guid uuid.UUID) string {
 	switch s {
-	case GPT:
+	case GPT, Hybrid:
 		return guid.String()
 	case MBR:
 		return fmt.Sprintf("%08x-%02x", signature, number)

@@ -11,6 +11,8 @@ type Spec struct {
 	GUID       uuid.UUID
 	Signature  uint32
 	BootCode   []byte // its first 440 bytes go into the MBR
+	GPTOffset  int64  // of the primary entry array; 0 means sector 2
+	Blobs      []Blob
 	Partitions []Request
 }
 
@@ -20,6 +22,11 @@ type Request struct {
 	Fixed bool  // Offset is given
 	Fill  bool  // take the space that the others leave; Size is the least that will do
 	Align int64 // 0 means that of the disk
+
+	// InMBR says whether a hybrid disk's MBR repeats the partition. If it is nil,
+	// a HybridType says yes. If no request says yes, the MBR takes the first three
+	// that do not say no and whose types it can express.
+	InMBR *bool
 }
 
 // PartUUID returns what [Table.PartUUID] will return once s is placed. It does
@@ -29,4 +36,9 @@ func (s Spec) PartUUID(i int) string {
 }
 
 // number returns the number that s.Partitions[i] gets in the table.
-func (s Spec) number(i int) int { return i + 1 }
+func (s Spec) number(i int) int {
+	if s.Scheme == MBR && len(s.Partitions) > mbrEntries && i+1 >= extendedNumber {
+		return i + 2
+	}
+	return i + 1
+}

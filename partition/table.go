@@ -5,8 +5,8 @@
 // bytes, and [Read] gives the Table of an existing image. Every offset and size
 // is in bytes.
 //
-//	MBR  | MBR |                  | partitions ... |
-//	GPT  | MBR | header | entries | partitions ... | entries | header |
+//	MBR  | MBR |          blobs           | partitions ... |
+//	GPT  | MBR | header | blobs | entries | partitions ... | entries | header |
 package partition
 
 import (
@@ -25,6 +25,7 @@ type Partition struct {
 	Offset, Size int64
 	Bootable     bool // the MBR's active mark, or GPT's legacy-boot flag
 	Flags        Flags
+	HybridType   byte // its type in a hybrid disk's MBR, or 0 if it is not there
 }
 
 // A Table is the layout of a whole disk.
@@ -33,8 +34,10 @@ type Table struct {
 	SectorSize int
 	Size       int64     // of the disk
 	GUID       uuid.UUID // identifies a GPT disk
-	Signature  uint32    // identifies an MBR disk
+	Signature  uint32    // identifies an MBR or hybrid disk
 	BootCode   []byte    // the start of the first sector, at most 440 bytes
+	GPTOffset  int64     // of the primary entry array; 0 means sector 2
+	Blobs      []Blob    // unknown to Read
 	Partitions []Partition
 	Warnings   []string // what Read had to work around
 

@@ -58,13 +58,29 @@ func (t Type) String() string {
 	if t == (Type{}) {
 		return ""
 	}
-	for _, a := range aliases {
-		if (t.GUID == uuid.Nil || t.GUID == a.GUID) && (t.MBR == 0 || t.MBR == a.MBR) {
-			return a.name
-		}
+	if a, ok := t.alias(); ok {
+		return a.name
 	}
 	if t.GUID != uuid.Nil {
 		return t.GUID.String()
 	}
 	return fmt.Sprintf("0x%02x", t.MBR)
+}
+
+// alias returns the first alias that agrees with each half that t has.
+func (t Type) alias() (alias, bool) {
+	for _, a := range aliases {
+		if (t.GUID == uuid.Nil || t.GUID == a.GUID) && (t.MBR == 0 || t.MBR == a.MBR) {
+			return a, true
+		}
+	}
+	return alias{}, false
+}
+
+// Completed returns t with the half that it lacks, if an alias supplies it.
+func (t Type) Completed() Type {
+	if a, ok := t.alias(); ok {
+		return a.Type
+	}
+	return t
 }

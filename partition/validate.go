@@ -31,6 +31,8 @@ func (t *Table) validate() error {
 	switch t.Scheme {
 	case GPT:
 		errs = t.validateGPT()
+	case Hybrid:
+		errs = append(t.validateGPT(), t.validateHybrid()...)
 	case MBR:
 		errs = t.validateMBR()
 	case None:
@@ -43,9 +45,7 @@ func (t *Table) validate() error {
 			errs = append(errs, fault.Unsupported("%s is empty; a partition takes at least one sector (give it a size)", p.title()))
 		}
 	}
-	for _, conflict := range t.conflicts(t.records()) {
-		errs = append(errs, fault.NoFit("%s (change an offset or a size)", conflict))
-	}
+	errs = append(errs, t.validateRoom()...)
 	return errors.Join(append(errs, t.validateReach())...)
 }
 
@@ -54,7 +54,10 @@ func (t *Table) validateNumbers() error {
 	if err := validateSectorSize(t.SectorSize); err != nil {
 		return err
 	}
-	errs := []error{validateBytes("disk", "size", t.Size, t.sector())}
+	errs := []error{validateBytes("disk", "size", t.Size, t.sector()), validateExtras(t.GPTOffset, t.Blobs, t.sector())}
+	if t.GPTOffset != 0 && !t.Scheme.HasGPT() {
+		errs = append(errs, fault.Unsupported("table %v has no entry array for gpt-offset to move (drop it, or use a GPT)", t.Scheme))
+	}
 	if head, tail := t.margins(); t.Scheme != None && t.Size <= head+tail {
 		errs = append(errs, fault.NoFit("the disk has %d bytes, and its table alone takes %d (give a partition a size)", t.Size, head+tail))
 	}
@@ -68,6 +71,15 @@ func (t *Table) validateNumbers() error {
 			errs = append(errs, fault.Unsupported("%s: number %d is below 1 or taken", p.title(), p.Number))
 		}
 		taken[p.Number] = true
+	}
+	return errors.Join(errs...)
+}
+
+// validateExtras checks the numbers of what a disk has besides partitions.
+func validateExtras(gptOffset int64, blobs []Blob, sector int64) error {
+	errs := []error{validateBytes("disk", "gpt-offset", gptOffset, sector)}
+	for _, b := range blobs {
+		errs = append(errs, b.validate())
 	}
 	return errors.Join(errs...)
 }
@@ -117,21 +129,22 @@ func (t *Table) validateGPT() (errs []error) {
 	return errs
 }
 
-func (t *Table) validateMBR() (errs []error) {
-	if p, found := t.firstAbove(mbrEntries); found {
-		errs = append(errs, fault.Unsupported("%s has number %d; an MBR holds %d primary partitions, and logical ones cannot be written (use a GPT)",
-			p.title(), p.Number, mbrEntries))
-	}
+func (t *Table) validateMBR() []error {
+	errs := t.validateLogical()
 	for _, p := range t.Partitions {
-		switch {
-		case p.Type.MBR == 0:
+		if p.Type.MBR == 0 {
 			errs = append(errs, fault.Unsupported("%s: type %v has no value in an MBR (give a byte such as 0x83, or use a GPT)", p.title(), p.Type))
-		case isExtended(p.Type.MBR) || p.Type.MBR == mbrProtective:
-			errs = append(errs, fault.Unsupported("%s: type 0x%02x announces a further partition table (choose another)", p.title(), p.Type.MBR))
 		}
-		errs = append(errs, p.refuseFlags())
+		errs = append(errs, p.refuseTableType(p.Type.MBR), p.refuseFlags())
 	}
 	return errs
+}
+
+func (p Partition) refuseTableType(kind byte) error {
+	if isExtended(kind) || kind == mbrProtective {
+		return fault.Unsupported("%s: type 0x%02x announces a further partition table (choose another)", p.title(), kind)
+	}
+	return nil
 }
 
 func (t *Table) validateBare() (errs []error) {
@@ -140,6 +153,9 @@ func (t *Table) validateBare() (errs []error) {
 	}
 	if len(t.BootCode) > 0 {
 		errs = append(errs, fault.Unsupported("a disk without a table has no MBR for the boot code (use a GPT or an MBR)"))
+	}
+	if len(t.Blobs) > 0 {
+		errs = append(errs, fault.Unsupported("a disk without a table is all one volume, with no place for raw blobs (use a GPT or an MBR)"))
 	}
 	p := t.Partitions[0]
 	if p.Offset != 0 {

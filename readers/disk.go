@@ -21,6 +21,9 @@ const (
 func (s *Source) findVolumes() error {
 	bare := s.newVolume(nil)
 	s.Volumes = []*Volume{bare}
+	if s.adoptHybrid(bare) {
+		return nil
+	}
 	table, err := partition.Read(s.image.data, s.image.size)
 	switch {
 	case errors.Is(err, partition.ErrNoTable):
@@ -103,7 +106,7 @@ func recognised(volumes []*Volume) int {
 // superblock of the volume that was there.
 func (s *Source) isDisk(table *partition.Table, volumes []*Volume, bare *Volume) bool {
 	switch {
-	case table.Scheme == partition.GPT: // has checksums
+	case table.Scheme.HasGPT(): // has checksums
 		return true
 	case slices.ContainsFunc(volumes, func(v *Volume) bool { return v.Format != "" && v.Offset > 0 }):
 		return true

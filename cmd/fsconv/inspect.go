@@ -119,8 +119,8 @@ func inspect(source *readers.Source) (*diskReport, error) {
 	t := source.Table
 	if t != nil {
 		r.Size, r.Table, r.SectorSize = t.Size, t.Scheme, t.SectorSize
-		r.UUID = when(t.Scheme == partition.GPT, t.GUID.String())
-		r.Signature = when(t.Scheme == partition.MBR, fmt.Sprintf("%08x", t.Signature))
+		r.UUID = when(t.Scheme.HasGPT(), t.GUID.String())
+		r.Signature = when(t.Scheme.HasMBR(), fmt.Sprintf("%08x", t.Signature))
 		r.Problems = texts(t.Problems())
 		for _, b := range t.BootCode {
 			r.BootCode = r.BootCode || b != 0

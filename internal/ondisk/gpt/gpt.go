@@ -11,6 +11,9 @@ import (
 // Signature starts a header.
 const Signature = "EFI PART"
 
+// Revision is that of every header so far: 1.0.
+const Revision = 1 << 16
+
 // Sizes of the records. A header may declare larger ones.
 const (
 	HeaderSize = 92
@@ -51,6 +54,9 @@ type Entry struct {
 
 // A GUID is a UUID whose first three fields are little-endian.
 type GUID [16]byte
+
+// GUIDOf is the inverse of [GUID.UUID].
+func GUIDOf(id uuid.UUID) GUID { return GUID(GUID(id).UUID()) }
 
 // UUID returns g in the order in which it is printed.
 func (g GUID) UUID() uuid.UUID {

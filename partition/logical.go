@@ -1,0 +1,94 @@
+package partition
+
+// An MBR with more than four partitions gives its last entry to an extended
+// partition, which holds the rest. Each of these logical partitions has an
+// extended boot record (EBR) that describes it and points to the next:
+//
+//	| MBR | 1 | 2 | 3 | EBR | 5 | EBR | 6 |
+//	                  `-------- 4 --------'
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/diskfs/go-diskfs/partition/mbr"
+
+	"github.com/fsconv/fsconv/internal/fault"
+)
+
+const extendedNumber = mbrEntries
+
+func (t *Table) isLogical(p Partition) bool { return t.Scheme == MBR && p.Number > mbrEntries }
+
+// lead returns how many bytes before p belong to it: we put an EBR in the
+// sector just before its partition.
+func (t *Table) lead(p Partition) int64 {
+	if t.isLogical(p) {
+		return t.sector()
+	}
+	return 0
+}
+
+// footprint returns the region of p together with its EBR, if it has one.
+func (t *Table) footprint(p Partition) region {
+	return region{p.title(), p.Offset - t.lead(p), p.end()}
+}
+
+// logical returns the logical partitions in the order of their chain.
+func (t *Table) logical() []Partition {
+	chain := slices.DeleteFunc(slices.Clone(t.Partitions), func(p Partition) bool { return !t.isLogical(p) })
+	slices.SortFunc(chain, func(a, b Partition) int { return cmp.Compare(a.Number, b.Number) })
+	return chain
+}
+
+// extended returns the extended partition, if the table needs one.
+func (t *Table) extended() (r region, ok bool) {
+	chain := t.logical()
+	if len(chain) == 0 {
+		return region{}, false
+	}
+	r = region{owner: "the extended partition", start: t.footprint(chain[0]).start}
+	for _, p := range chain {
+		r.end = max(r.end, p.end())
+	}
+	return r, true
+}
+
+func (t *Table) validateLogical() (errs []error) {
+	if p, found := t.firstAbove(maxMBRNumber); found {
+		errs = append(errs, fault.NoFit("%s has number %d; the numbers of an MBR's partitions end at %d (use a GPT)", p.title(), p.Number, maxMBRNumber))
+	}
+	chain := t.logical()
+	for i, p := range chain {
+		if want := extendedNumber + 1 + i; p.Number != want {
+			return append(errs, fault.Unsupported("%s has number %d; logical partitions leave none out, and the next is %d", p.title(), p.Number, want))
+		}
+		if p.end() <= chain[0].Offset {
+			errs = append(errs, fault.Unsupported("%v lies before %v, which as the first logical partition starts the extended one (list them in the order of their offsets)",
+				p.region(), chain[0].region()))
+		}
+	}
+	if len(chain) > 0 && slices.ContainsFunc(t.Partitions, func(p Partition) bool { return p.Number == extendedNumber }) {
+		errs = append(errs, fault.Unsupported("number %d is that of the extended partition, and no other can have it", extendedNumber))
+	}
+	return errs
+}
+
+// encodeLogical returns the EBRs. In each, the partition's start counts from
+// that record, and the next record's from the extended partition.
+func (t *Table) encodeLogical() (chunks []Chunk, err error) {
+	chain := t.logical()
+	for i, p := range chain {
+		offset := t.footprint(p).start
+		entries := [mbrEntries]mbr.Partition{t.toMBREntry(p.Type.MBR, p.region(), offset, p.Bootable)}
+		if i+1 < len(chain) {
+			entries[1] = t.toMBREntry(mbrExtended, t.footprint(chain[i+1]), t.footprint(chain[0]).start, false)
+		}
+		record, err := encodeBootRecord(entries)
+		if err != nil {
+			return nil, err
+		}
+		chunks = append(chunks, Chunk{offset, record})
+	}
+	return chunks, nil
+}
