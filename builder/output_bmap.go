@@ -15,7 +15,7 @@ const signatureZone = units.MiB
 
 // blockMap lists what a device needs of the image, whatever it held before.
 func (b *Build) blockMap() (*bmap.Map, error) {
-	var needed coverage
+	var needed coverage // of the tables and blobs, too, which are emitted with their zeros
 	if err := b.emit(&needed); err != nil {
 		return nil, err
 	}

@@ -1,0 +1,114 @@
+package qcow2
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/testkit"
+)
+
+func qemuImg(t *testing.T, args string) { testkit.Run(t, "qemu-img", strings.Fields(args)...) }
+
+func readFile(t *testing.T, name string) []byte {
+	data, err := os.ReadFile(name)
+	must(t, err)
+	return data
+}
+
+func TestQEMUReadsOurs(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for size, offsets := range map[int64][]int64{
+		0:           nil,
+		1 << 20:     nil,
+		1<<20 + 512: {0, clusterSize - 2, 1<<20 + 508},
+		3 << 30:     {1<<29 - 2, 3<<30 - 4},
+	} {
+		raw, err := os.Create("disk.img")
+		must(t, err)
+		for _, at := range offsets {
+			_, err := raw.WriteAt([]byte("data"), at)
+			must(t, err)
+		}
+		must(t, errors.Join(raw.Truncate(size), raw.Close()))
+		must(t, os.WriteFile("disk.qcow2", encode(t, size, func(sink plan.Sink) error {
+			for _, at := range offsets {
+				sink.Write(at, []byte("data"))
+			}
+			return nil
+		}), 0o644))
+		qemuImg(t, "check -f qcow2 disk.qcow2")
+		qemuImg(t, "compare -f raw -F qcow2 disk.img disk.qcow2")
+	}
+}
+
+func TestReadsQEMUs(t *testing.T) {
+	t.Chdir(t.TempDir())
+	disk := make([]byte, 7<<20+512)
+	for at := 0; at < 300_000; {
+		at += copy(disk[at:], fmt.Sprintln("line", at))
+	}
+	_, err := rand.NewChaCha8([32]byte{}).Read(disk[500_000:700_000])
+	must(t, err)
+	copy(disk[len(disk)-3:], "end")
+	must(t, os.WriteFile("disk.img", disk, 0o644))
+
+	for _, options := range []string{
+		"compat=0.10", "compat=0.10 -c", "compat=1.1", "compat=1.1 -c", "compression_type=zstd -c",
+		"cluster_size=512", "cluster_size=512 -c", "cluster_size=2M -c", "cluster_size=2M,compression_type=zstd -c",
+		"extended_l2=on", "extended_l2=on -c", "preallocation=metadata", "refcount_bits=1,lazy_refcounts=on",
+	} {
+		qemuImg(t, "convert -f raw -O qcow2 -o "+options+" disk.img disk.qcow2")
+		file := readFile(t, "disk.qcow2")
+		if got, err := decode(file); err != nil || !bytes.Equal(got, disk) {
+			t.Fatalf("%s: the disk differs (%v)", options, err)
+		}
+		im, err := open(file)
+		must(t, err)
+		got, stored := make([]byte, len(disk)), int64(0)
+		for _, e := range im.Extents() {
+			for at := e.Offset; at < e.End(); at += 5000 {
+				_, err := im.ReadAt(got[at:min(at+5000, e.End())], at)
+				must(t, err)
+			}
+			stored += e.Length
+		}
+		if !bytes.Equal(got, disk) || stored > 4<<20 && !strings.Contains(options, "preallocation") {
+			t.Errorf("%s: the extents, of %d bytes, are not the disk's data", options, stored)
+		}
+	}
+}
+
+func TestZeroClustersHideTheirData(t *testing.T) {
+	t.Chdir(t.TempDir())
+	want := make([]byte, 1<<20)
+	copy(want[128<<10:], bytes.Repeat([]byte{7}, 64<<10))
+	for _, options := range []string{"compat=1.1", "extended_l2=on"} {
+		qemuImg(t, "create -f qcow2 -o "+options+" disk.qcow2 1M")
+		testkit.Run(t, "qemu-io", "-c", "write -P 7 0 192k", "-c", "write -z 0 128k", "disk.qcow2")
+		if got, err := decode(readFile(t, "disk.qcow2")); err != nil || !bytes.Equal(got, want) {
+			t.Errorf("%s: the disk differs (%v)", options, err)
+		}
+	}
+}
+
+func TestRefusesQEMUsOtherFiles(t *testing.T) {
+	t.Chdir(t.TempDir())
+	qemuImg(t, "create -f raw base.img 1M")
+	for args, want := range map[string]string{
+		"-f qcow2 -b base.img -F raw":    `backing file ("base.img")`,
+		"-f qcow2 -o data_file=data.img": "external data file",
+		"-f qcow":                        "version 1",
+	} {
+		qemuImg(t, "create "+args+" disk.qcow2 1M")
+		if _, err := open(readFile(t, "disk.qcow2")); !errors.Is(err, fault.ErrUnsupported) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", args, err, want)
+		}
+	}
+}
