@@ -39,7 +39,7 @@ func smallBlocks() plan.Request {
 // noise returns bytes that do not compress.
 func noise(seed byte, size int) string {
 	data := make([]byte, size)
-	rand.NewChaCha8([32]byte{seed}).Read(data)
+	_, _ = rand.NewChaCha8([32]byte{seed}).Read(data) // never fails
 	return string(data)
 }
 
