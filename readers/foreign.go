@@ -49,7 +49,6 @@ var foreignFormats = []foreignFormat{
 	{"linux_raid_member", "a member of a Linux RAID array", "\xfc\x4e\x2b\xa9", at(0, 4*units.KiB)},
 	{"ibm-jfs", "IBM's JFS file system", "JFS1", at(32 * units.KiB)},
 	{"udf", "a UDF file system", "\x00BEA01", at(32 * units.KiB)},
-	{"iso9660", "an ISO 9660 file system", "CD001", at(32*units.KiB + 1)},
 	{"btrfs", "a btrfs file system", "_BHRfS_M", at(64*units.KiB + 64)},
 }
 

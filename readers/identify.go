@@ -2,11 +2,13 @@ package readers
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/tree"
 )
 
 // signatureSpan covers every place where a known format has its signature.
@@ -21,6 +23,17 @@ func Names() []string {
 		names = append(names, f.Names...)
 	}
 	return names
+}
+
+// Describe returns a line about a format that is only read, and the most that
+// it records. Both are empty for other names; package writers describes those.
+func Describe(name string) (summary string, traits tree.Traits) {
+	for _, f := range formats {
+		if slices.Contains(f.Names, name) {
+			return f.Summary, f.Traits
+		}
+	}
+	return "", tree.Traits{}
 }
 
 // identify names the format on a device, or returns "". If fsconv reads it, the

@@ -58,13 +58,16 @@ func (s *Source) pick(selector string) (*Volume, error) {
 
 var errNoPartitions = errors.New("the partition table is empty")
 
-// Volume returns the volume that the source stands for: the picked one, or the
-// only one in a format that fsconv reads. If there are several, the error lists
-// them. A damaged volume counts, so damage never changes which one is meant.
+// Volume returns the volume that the source stands for: the picked one, the ISO
+// 9660 volume of a hybrid image, or the only one in a format that fsconv reads.
+// If there are several, the error lists them. A damaged volume counts, so
+// damage never changes which one is meant.
 func (s *Source) Volume() (*Volume, error) {
 	candidates := s.Volumes
 	if s.Picked != nil {
 		candidates = []*Volume{s.Picked}
+	} else if s.hybrid != nil {
+		candidates = []*Volume{s.hybrid}
 	} else if len(candidates) > 1 {
 		candidates = s.where(func(v *Volume) bool { return v.ours || errors.Is(v.Err, fault.ErrDamaged) })
 	}

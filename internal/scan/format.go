@@ -12,6 +12,11 @@ type Format struct {
 	// Names lists the values that Info.Format may have.
 	Names []string
 
+	// Summary and Traits describe a format that has no writer to do so: one
+	// line, and the most that a volume can record.
+	Summary string
+	Traits  tree.Traits
+
 	// Magics lists, ascending, where the magic number may lie. Of two formats
 	// whose probes match, the one whose magic comes first wins. If no probe
 	// matches, a magic alone is enough to call Open, which must then name the

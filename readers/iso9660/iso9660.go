@@ -1,0 +1,49 @@
+// Package iso9660 reads and checks ISO 9660 volumes, with Rock Ridge, Joliet,
+// zisofs and the attributes of AAIP.
+//
+//	block 0       16
+//	+-------------+-------------+--------------------------------------------+
+//	| system area | descriptors | directories, continuation areas, path      |
+//	|             |             | tables and files, each in extents          |
+//	+-------------+-------------+--------------------------------------------+
+//
+// The primary descriptor and Joliet's each have a tree of their own over the
+// same files. Rock Ridge adds to the records of the primary tree. A walk claims
+// each block of a directory once, so it ends whatever the records hold.
+//
+// go-diskfs is not used to read, since it splits a file of several extents,
+// fails on nested Joliet directories, gives no device numbers, and on a damaged
+// image panics, loops, or allocates gigabytes before a caller can stop it.
+package iso9660
+
+import (
+	"time"
+
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/tree"
+)
+
+const (
+	formatName = "iso9660"
+	blockSize  = 2048
+)
+
+// Format reads a volume by Rock Ridge if it has that, or else by Joliet, or
+// else by its primary names.
+var Format = scan.Format{
+	Names:   []string{formatName},
+	Summary: "ISO 9660, the file system of CDs and installers, with Rock Ridge or Joliet",
+	Traits:  rockRidgeTraits,
+	Magics:  []scan.Magic{{Name: formatName, Offset: SystemArea + 1, Bytes: standardID}},
+	Probe:   probe,
+	Open:    open,
+}
+
+var (
+	plainTraits = tree.Traits{Kinds: tree.KindsOf(tree.File, tree.Dir), Attrs: tree.AttrModTime, TimeStep: time.Second}
+
+	rockRidgeTraits = tree.Traits{
+		Kinds: tree.AllKinds, HardLinks: tree.LinkableKinds,
+		Attrs: tree.AllAttrs &^ tree.AttrHoles, TimeStep: time.Second,
+	}
+)

@@ -1,0 +1,100 @@
+package iso9660
+
+import "github.com/fsconv/fsconv/internal/fault"
+
+// The System Use Sharing Protocol divides the end of a record into entries:
+//
+//	| signature | length | version | data |
+//	  2 bytes     1        1
+const (
+	entryHeader = 4
+	sharingMark = "SP\x07\x01\xbe\xef"
+)
+
+// minData is how much data the entries that we read must have.
+var minData = map[string]int{
+	"AL": 1, "CE": 24, "CL": 8, "NM": 1, "PN": 16, "PX": 32, "SL": 1, "TF": 1, "ZF": 12,
+}
+
+// An area is a place where entries continue.
+type area struct{ block, offset, length int64 }
+
+// systemUse passes to use each entry in b and in the areas that continue it.
+// The data is valid only during the call.
+func (w *walker) systemUse(b []byte, use func(signature string, data []byte) error) error {
+	clear(w.continued)
+	for {
+		next, err := splitEntries(b, use)
+		if err != nil || next.length == 0 {
+			return err
+		}
+		if b, err = w.continuation(next); err != nil {
+			return err
+		}
+	}
+}
+
+func splitEntries(b []byte, use func(signature string, data []byte) error) (next area, err error) {
+	for len(b) >= entryHeader && b[0] != 0 {
+		signature, length := string(b[:2]), int(b[2])
+		if least := entryHeader + minData[signature]; length < least || length > len(b) {
+			return next, fault.Damaged("the %q entry has %d bytes; it needs %d, and its area has %d left", signature, length, least, len(b))
+		}
+		switch data := b[entryHeader:length]; signature {
+		case "ST":
+			return next, nil
+		case "CE":
+			next = area{int64(number(data)), int64(number(data[8:])), int64(number(data[16:]))}
+		default:
+			if err := use(signature, data); err != nil {
+				return next, err
+			}
+		}
+		b = b[length:]
+	}
+	return next, nil
+}
+
+// continuation reads an area. Each belongs to one record, so together they are
+// no larger than the image; that bounds the work of records that share a chain.
+func (w *walker) continuation(a area) ([]byte, error) {
+	if err := w.holds(a.block, a.offset+a.length); err != nil {
+		return nil, err
+	}
+	if a.length > maxArea {
+		return nil, fault.Damaged("a continuation area has %d bytes, more than %d", a.length, maxArea)
+	}
+	if w.continued[a] {
+		return nil, fault.Damaged("the continuation areas loop at block %d", a.block)
+	}
+	w.continued[a] = true
+	if w.continuedBytes += a.length; w.continuedBytes > w.device.Size() {
+		return nil, fault.Damaged("the continuation areas overlap: together they are larger than the image")
+	}
+	return w.cache.View(a.block*blockSize+a.offset, a.length)
+}
+
+// maxArea is generous: an area should end with its block, but older versions of
+// libisofs let one run on.
+const maxArea = 1 << 20
+
+// components passes to use each "flags, length, bytes" of an SL or AL entry.
+func components(b []byte, use func(flags byte, part []byte)) error {
+	for len(b) > 0 {
+		if len(b) < 2 || 2+int(b[1]) > len(b) {
+			return fault.Damaged("a component of a symlink or an attribute runs past its entry")
+		}
+		end := 2 + int(b[1])
+		use(b[0], b[2:end])
+		b = b[end:]
+	}
+	return nil
+}
+
+// The flags of a component.
+const (
+	partContinues = 1 << iota
+	partCurrent
+	partParent
+	partRoot
+)

@@ -1,0 +1,102 @@
+package iso9660
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A naming is one of the ways in which a tree is read.
+type naming string
+
+const (
+	plain     naming = "plain"
+	joliet    naming = "joliet"
+	rockRidge naming = "rock-ridge"
+)
+
+type volume struct {
+	descriptors
+	device *scan.Device
+	naming naming // the richest that the volume has
+	skip   int    // bytes before the entries of each system use area
+}
+
+func open(device *scan.Device) (scan.Volume, error) {
+	set, err := readDescriptors(device)
+	if err != nil {
+		return nil, err
+	}
+	if err := set.primary.validate(); err != nil {
+		return nil, err
+	}
+	if n := set.primary.SetSize; n > 1 {
+		return nil, fault.Unsupported("is one of a set of %d ISO 9660 volumes; fsconv reads only single ones", n)
+	}
+	v := &volume{descriptors: set, device: device, naming: plain}
+	if set.joliet != nil {
+		v.naming = joliet
+	}
+	return v, v.detectRockRidge()
+}
+
+// detectRockRidge looks for the SP entry that opens the root's own record.
+func (v *volume) detectRockRidge() error {
+	b, err := v.device.Bytes(v.primary.rootBlock()*blockSize, blockSize)
+	if err != nil {
+		return err
+	}
+	root, err := decodeRecord(b)
+	if err != nil {
+		return fmt.Errorf("the root directory: %w", err)
+	}
+	if use := root.systemUse; bytes.HasPrefix(use, []byte(sharingMark)) && len(use) > len(sharingMark) {
+		v.naming, v.skip = rockRidge, int(use[len(sharingMark)])
+	}
+	return nil
+}
+
+// Info implements [scan.Volume].
+func (v *volume) Info() (scan.Info, error) {
+	d := v.primary
+	info := scan.Info{
+		Format: formatName, Traits: plainTraits, Label: text(d.Label[:]), UUID: d.uuid(),
+		Size: d.size(), BlockSize: blockSize, BootCode: v.boot != nil,
+	}
+	if v.naming == rockRidge {
+		info.Traits = rockRidgeTraits
+	}
+	for _, detail := range []scan.Detail{
+		{Name: "names", Value: string(v.naming)},
+		{Name: "system", Value: text(d.System[:])},
+		{Name: "publisher", Value: text(d.Publisher[:])},
+		{Name: "preparer", Value: text(d.Preparer[:])},
+		{Name: "application", Value: text(d.Application[:])},
+	} {
+		if detail.Value != "" {
+			info.Details = append(info.Details, detail)
+		}
+	}
+	return info, nil
+}
+
+// uuid returns the time by which blkid and GRUB know a volume.
+func (d *descriptor) uuid() string {
+	for _, t := range []longTime{d.Modified, d.Created} {
+		if t.time() != (tree.Time{}) {
+			s := string(t[:])
+			return strings.Join([]string{s[:4], s[4:6], s[6:8], s[8:10], s[10:12], s[12:14], s[14:16]}, "-")
+		}
+	}
+	return ""
+}
+
+// hasUDF reports whether UDF's descriptors follow those of ISO 9660.
+func (v *volume) hasUDF() bool {
+	b, err := v.device.Bytes(v.end*blockSize, 2*blockSize)
+	return err == nil && string(b[1:6]) == "BEA01" && string(b[blockSize+1:][:4]) == "NSR0"
+}
