@@ -74,21 +74,21 @@ func formatNames() []string {
 }
 
 type formatReport struct {
-	Name  string `json:"name"`
-	Read  bool   `json:"read"`
-	Write bool   `json:"write"`
+	Name    string      `json:"name"`
+	Read    bool        `json:"read"`
+	Write   bool        `json:"write"`
+	Summary string      `json:"summary"`
+	Holds   holdsReport `json:"holds"`
 	*writerReport
 }
 
 // A writerReport is what a format that is written declares.
 type writerReport struct {
-	Summary       string       `json:"summary"`
 	Archive       bool         `json:"archive"`
 	Extensions    []string     `json:"extensions"`
 	PartitionType string       `json:"partition_type,omitempty"`
 	Label         bool         `json:"label"`
 	ID            string       `json:"id,omitempty"`
-	Holds         holdsReport  `json:"holds"`
 	Limits        limitsReport `json:"limits"`
 	Options       []plan.About `json:"options"`
 }
@@ -100,14 +100,15 @@ func describeFormat(typed string, options plan.Options) (formatReport, error) {
 	r := formatReport{Name: name, Read: slices.Contains(readers.Names(), name)}
 	f, err := writers.Lookup(name)
 	if err == nil {
-		r.Write = true
-		r.writerReport, err = describeWriter(f, options)
+		err = r.describeWriter(f, options)
 		return r, err
 	}
 	switch nearest, near := suggest.Nearest(name, names); {
 	case r.Read && len(options) > 0:
 		return r, fmt.Errorf("%s is only read, so it has no options", name)
 	case r.Read:
+		summary, traits := readers.Describe(name)
+		r.Summary, r.Holds = summary, describeHolds(traits)
 		return r, nil
 	case near:
 		return r, fmt.Errorf("unknown format %q (did you mean %q?)", typed, nearest)
@@ -115,20 +116,22 @@ func describeFormat(typed string, options plan.Options) (formatReport, error) {
 	return r, fmt.Errorf("unknown format %q; the formats are %s", typed, strings.Join(names, ", "))
 }
 
-func describeWriter(f *writers.Format, options plan.Options) (*writerReport, error) {
+func (r *formatReport) describeWriter(f *writers.Format, options plan.Options) error {
 	for _, name := range slices.Sorted(maps.Keys(options)) {
 		if _, err := f.CheckOption(name, options[name]); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	limits, err := f.Limits(plan.Settings{Options: options, SectorSize: flagSectorSize})
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", f.Name, err)
+		return fmt.Errorf("%s: %w", f.Name, err)
 	}
-	return &writerReport{
-		Summary: f.Summary, Archive: f.Archive, Extensions: append([]string{}, f.Extensions...),
+	r.Write, r.Summary, r.Holds = true, f.Summary, describeHolds(limits.Traits)
+	r.writerReport = &writerReport{
+		Archive: f.Archive, Extensions: append([]string{}, f.Extensions...),
 		PartitionType: f.Type.String(), Label: f.Label != nil, ID: idNames[f.ID],
-		Holds: describeHolds(limits.Traits), Limits: describeLimits(limits),
+		Limits:  describeLimits(limits),
 		Options: mapped(f.Options, plan.Declared.Describe),
-	}, nil
+	}
+	return nil
 }

@@ -11,20 +11,17 @@ import (
 
 func (c *console) printFormats(formats []formatReport) {
 	c.printTable([]string{"FORMAT", "READ", "WRITE", "SUMMARY"}, mapped(formats, func(f formatReport) []string {
-		var summary string
-		if f.Write {
-			summary = f.Summary
-		}
-		return []string{f.Name, yesOrNo(f.Read), yesOrNo(f.Write), summary}
+		return []string{f.Name, yesOrNo(f.Read), yesOrNo(f.Write), f.Summary}
 	}))
 }
 
 func (f formatReport) print(c *console) {
+	fmt.Fprintf(c.out, "%s: %s\n", f.Name, f.Summary)
 	if !f.Write {
-		fmt.Fprintf(c.out, "%s: read, but not written\n", f.Name)
+		c.printField("use", "read, but not written")
+		f.Holds.print(c)
 		return
 	}
-	fmt.Fprintf(c.out, "%s: %s\n", f.Name, f.Summary)
 	c.printField("use", when(f.Read, "read and ")+"written")
 	c.printField("extensions", strings.Join(f.Extensions, ", "))
 	c.printField("partition type", f.PartitionType)
