@@ -59,7 +59,7 @@ func TestDecodersStopWhereTheirStreamsEnd(t *testing.T) {
 				if zeros%4 != 0 && bytes.HasPrefix(stream, []byte(lz4LegacyMagic)) {
 					run = slices.Concat(stream, stream, make([]byte, zeros))
 				}
-				file, want := append(run, tail...), slices.Concat(data, data)
+				file, want := slices.Concat(run, []byte(tail)), slices.Concat(data, data)
 				var out bytes.Buffer
 				if used, err := Unpack(m, &out, bytes.NewReader(file)); err != nil || used != int64(len(run)) || !bytes.Equal(out.Bytes(), want) {
 					t.Errorf("%s, %d zeros: used %d of %d: %v", m, zeros, used, len(run), err)

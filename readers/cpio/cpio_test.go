@@ -12,6 +12,7 @@ import (
 	"github.com/fsconv/fsconv/internal/compress"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/internal/spool"
 	it "github.com/fsconv/fsconv/internal/testkit/imagetest"
 	"github.com/fsconv/fsconv/readers"
 	"github.com/fsconv/fsconv/readers/cpio"
@@ -120,9 +121,14 @@ func TestNoCutGoesUnnoticed(t *testing.T) {
 	main := archive(entry{name: "a", data: "text"}, entry{name: "l", mode: 0o120777, data: "a\x00"}, trailer)
 	for _, m := range methods {
 		file := slices.Concat(microcode, packed(t, m, main))
-		for size := 1; size < len(file); size++ {
-			_, notes, err := read(t, file[:size])
-			if err == nil && size != len(microcode) && !slices.ContainsFunc(notes, func(n tree.Note) bool { return n.Loss }) {
+		for size := len("070701"); size < len(file); size++ {
+			pool := new(spool.Pool)
+			_, found, err := scan.Read(t.Context(), it.Open(t, cpio.Format, file[:size]), scan.Options{Spool: pool})
+			must(t, pool.Close())
+			if err != nil && !errors.Is(err, tree.ErrDamaged) {
+				t.Errorf("%s: %d bytes: %v", m, size, err)
+			}
+			if err == nil && size != len(microcode) && !slices.ContainsFunc(found, func(f scan.Finding) bool { return f.Loss }) {
 				t.Errorf("%s: %d of %d bytes pass for whole", m, size, len(file))
 			}
 		}

@@ -39,10 +39,11 @@ func entries(index *plan.Index) iter.Seq[*entry] {
 			return yield(&e)
 		}
 
-		var walk func(dir int, prefix []byte) bool
-		walk = func(dir int, prefix []byte) bool {
+		var walk func(dir int, path []byte) bool
+		walk = func(dir int, path []byte) bool {
+			prefix := len(path)
 			for child := range index.Children(dir) {
-				path := append(prefix, child.Name...)
+				path = append(path[:prefix], child.Name...)
 				if !add(child.Item, path) || child.Node.Kind == tree.Dir && !walk(child.Item, append(path, '/')) {
 					return false
 				}
