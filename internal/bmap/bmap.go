@@ -112,6 +112,5 @@ func (m *Map) Encode() ([]byte, error) {
 	}
 	text = append(text, "    </BlockMap>\n</bmap>\n"...)
 	sum := sha256.Sum256(text)
-	hex.Encode(text[bytes.Index(text, blank):], sum[:])
-	return text, nil
+	return bytes.Replace(text, blank, hex.AppendEncode(nil, sum[:]), 1), nil
 }
