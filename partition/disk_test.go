@@ -35,7 +35,7 @@ func fixed(offset, size int64) Request {
 // newSpec gives the disk and each request the ids that the scheme records.
 func newSpec(scheme Scheme, size int64, requests ...Request) Spec {
 	s := Spec{Scheme: scheme, Size: size, Partitions: requests}
-	if scheme != GPT {
+	if !scheme.HasGPT() {
 		s.Signature = 0x1234abcd
 		return s
 	}

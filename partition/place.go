@@ -121,7 +121,7 @@ func (s Spec) pack() (*Table, error) {
 		}
 		t.Partitions = append(t.Partitions, p)
 	}
-	if len(t.Partitions) == 0 {
+	if len(t.Partitions) == 0 || s.GPTOffset != 0 && next == head {
 		next += t.sector() // a GPT cannot say that no sector is usable
 	}
 	t.Size = next + tail

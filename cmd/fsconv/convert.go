@@ -57,7 +57,7 @@ func addConversionFlags(cmd *cobra.Command, v *builder.Conversion) {
 
 	flags := cmd.Flags()
 	flags.StringVar(&v.Format, "to", "", "the `FORMAT` to write: "+formats+" (default: by OUT's extension)")
-	flags.Var(into(&v.Table, parseTable), "table", "the partition `TABLE`: none, mbr or gpt (default none)")
+	flags.Var(into(&v.Table, parseTable), "table", "the partition `TABLE`: none, mbr, gpt or hybrid (default none)")
 	flags.Var(into(&v.Size, parseSize), "size", "the `SIZE` to make it (default: as small as fits)")
 	flags.Var(into(&v.Free, parseFree), "free", "with no --size, leave this `SIZE` or share free (default 10%)")
 	flags.StringVar(&v.Label, "label", "", "the volume's `LABEL` (default: the source's)")
