@@ -1,6 +1,7 @@
 package readers
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -64,10 +65,8 @@ var errNoPartitions = errors.New("the partition table is empty")
 // damage never changes which one is meant.
 func (s *Source) Volume() (*Volume, error) {
 	candidates := s.Volumes
-	if s.Picked != nil {
-		candidates = []*Volume{s.Picked}
-	} else if s.hybrid != nil {
-		candidates = []*Volume{s.hybrid}
+	if meant := cmp.Or(s.Picked, s.hybrid); meant != nil {
+		candidates = []*Volume{meant}
 	} else if len(candidates) > 1 {
 		candidates = s.where(func(v *Volume) bool { return v.ours || errors.Is(v.Err, fault.ErrDamaged) })
 	}

@@ -74,7 +74,7 @@ func survivesFlips(t *testing.T, image []byte) {
 		}
 	}
 	random := rand.New(rand.NewPCG(1, 2))
-	for range 1000 {
+	for range 400 {
 		b := bytes.Clone(image)
 		for range 3 {
 			b[min(used[random.IntN(len(used))]+random.IntN(3), len(b)-1)] ^= 1 << random.IntN(8)

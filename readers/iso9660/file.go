@@ -90,8 +90,12 @@ type identity struct {
 }
 
 // link returns the node that in is another name of, or else its own.
-func (w *walker) link(in *inode, first record) *tree.Node {
-	if in.Kind == tree.Dir || in.links < 2 || in.serial == 0 && in.Size == 0 {
+func (w *walker) link(at *scan.Path, in *inode, first record) *tree.Node {
+	if in.Kind == tree.Dir || in.links < 2 {
+		return in.Node
+	}
+	if in.serial == 0 && in.Size == 0 {
+		w.unlinked.add(at)
 		return in.Node
 	}
 	id := identity{in.serial, in.UID, in.GID, 0, in.Size, in.Kind, in.Mode, in.ModTime, in.Device, in.Target}

@@ -11,9 +11,9 @@
 // same files. Rock Ridge adds to the records of the primary tree. A walk claims
 // each block of a directory once, so it ends whatever the records hold.
 //
-// go-diskfs is not used to read, since it splits a file of several extents,
-// fails on nested Joliet directories, gives no device numbers, and on a damaged
-// image panics, loops, or allocates gigabytes before a caller can stop it.
+// go-diskfs is not used, since version 1.9.4 misreads sound images from xorriso
+// (names, long symlinks, relocated and Joliet directories, files of several
+// extents), and on damaged ones panics, loops, or allocates 4 GiB unchecked.
 package iso9660
 
 import (

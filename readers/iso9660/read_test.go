@@ -85,6 +85,7 @@ func TestRefusalsNameTheFeature(t *testing.T) {
 func TestLossesAreTold(t *testing.T) {
 	for want, image := range map[string][]byte{
 		"hidden flag":       handmade(rec("F", 0, 0, flagHidden)),
+		"hard links":        handmade(rec("F", 0, 0, 0, entry("PX", both(0o100644), both(2), both(0), both(0)))),
 		"resource forks":    handmade(rec("F", 0, 0, flagAssociated), rec("F", 0, 0, 0)),
 		"attribute records": handmade(patched(rec("F", dataBlock, 1, 0), 1, 1)),
 		"UDF":               patched(patched(handmade(), 18*blockSize+1, []byte("BEA01")...), 19*blockSize+1, []byte("NSR02")...),

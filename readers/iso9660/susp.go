@@ -22,12 +22,16 @@ type area struct{ block, offset, length int64 }
 // systemUse passes to use each entry in b and in the areas that continue it.
 // The data is valid only during the call.
 func (w *walker) systemUse(b []byte, use func(signature string, data []byte) error) error {
-	clear(w.continued)
+	seen := map[area]bool{}
 	for {
 		next, err := splitEntries(b, use)
 		if err != nil || next.length == 0 {
 			return err
 		}
+		if seen[next] {
+			return fault.Damaged("the continuation areas loop at block %d", next.block)
+		}
+		seen[next] = true
 		if b, err = w.continuation(next); err != nil {
 			return err
 		}
@@ -64,10 +68,6 @@ func (w *walker) continuation(a area) ([]byte, error) {
 	if a.length > maxArea {
 		return nil, fault.Damaged("a continuation area has %d bytes, more than %d", a.length, maxArea)
 	}
-	if w.continued[a] {
-		return nil, fault.Damaged("the continuation areas loop at block %d", a.block)
-	}
-	w.continued[a] = true
 	if w.continuedBytes += a.length; w.continuedBytes > w.device.Size() {
 		return nil, fault.Damaged("the continuation areas overlap: together they are larger than the image")
 	}

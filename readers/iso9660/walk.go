@@ -14,14 +14,13 @@ type walker struct {
 	scan   *scan.Scan
 	cache  *scan.Cache
 
-	claimed        bitmap.Set    // the blocks of directories
-	directories    []int64       // the first block of each, for a check
-	continued      map[area]bool // by the record at hand
+	claimed        bitmap.Set // the blocks of directories
+	directories    []int64    // the first block of each, for a check
 	continuedBytes int64
 	linked         map[identity]*tree.Node
 	verified       map[compressed]bool
 
-	hidden, associated, attributed tally
+	hidden, associated, attributed, unlinked tally
 }
 
 // A tally counts the paths that have something which a tree has no place for.
@@ -56,6 +55,7 @@ func (v *volume) Walk(s *scan.Scan) (*tree.Node, error) {
 	w.hidden.report(s, "the hidden flag is dropped")
 	w.associated.report(s, "associated files, such as resource forks, are left out")
 	w.attributed.report(s, "extended attribute records are dropped")
+	w.unlinked.report(s, "hard links without data or a serial number cannot be matched, and become separate files")
 	if v.hasUDF() {
 		s.Lose(nil, scan.NoBlock, "the volume also has a UDF tree, which fsconv does not read and which may have more files")
 	}
@@ -65,7 +65,7 @@ func (v *volume) Walk(s *scan.Scan) (*tree.Node, error) {
 func (v *volume) newWalker(s *scan.Scan, n naming) *walker {
 	return &walker{
 		volume: v, naming: n, scan: s, cache: scan.NewCache(v.device),
-		continued: map[area]bool{}, linked: map[identity]*tree.Node{}, verified: map[compressed]bool{},
+		linked: map[identity]*tree.Node{}, verified: map[compressed]bool{},
 	}
 }
 
@@ -154,7 +154,7 @@ func (w *walker) add(dir *tree.Node, at *scan.Path, in *inode, extents []record)
 			return
 		}
 	}
-	if !w.ok(at, w.complete(at, in, extents)) || !w.scan.Add(dir, at, place, w.link(in, r)) || in.Kind != tree.Dir {
+	if !w.ok(at, w.complete(at, in, extents)) || !w.scan.Add(dir, at, place, w.link(at, in, r)) || in.Kind != tree.Dir {
 		return
 	}
 	if w.directory(at, in.Node, r) && len(in.Entries()) == 0 && isShelter(at) {
