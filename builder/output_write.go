@@ -39,7 +39,7 @@ func (b *Build) Write(ctx context.Context) (err error) {
 	}
 	var files []*outfile.File // the image's, then the map's
 	for _, path := range b.output.files() {
-		file, err := outfile.Create(path)
+		file, err := outfile.Create(path, !b.options.NoSync)
 		if err != nil {
 			return err
 		}
@@ -60,7 +60,7 @@ func (b *Build) Write(ctx context.Context) (err error) {
 		err = d.writeMap(files[len(files)-1])
 	}
 	if err == nil {
-		err = commit(ctx, files, !b.options.NoSync)
+		err = commit(ctx, files)
 	}
 	if err == nil && d.checksum != nil {
 		b.output.sha256 = hex.EncodeToString(d.checksum.Sum(nil))
@@ -145,19 +145,17 @@ func (d *delivery) writeMap(file io.Writer) error {
 }
 
 // commit names no file until all are complete.
-func commit(ctx context.Context, files []*outfile.File, durable bool) error {
+func commit(ctx context.Context, files []*outfile.File) error {
 	for _, file := range files {
-		if durable {
-			if err := file.Sync(); err != nil {
-				return err
-			}
+		if err := file.Sync(); err != nil {
+			return err
 		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 	}
 	for _, file := range files {
-		if err := file.Commit(durable); err != nil {
+		if err := file.Commit(); err != nil {
 			return err
 		}
 	}

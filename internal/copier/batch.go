@@ -16,6 +16,7 @@ const batchSize = units.MiB
 // A batch is a run of the output. Its buffer is zero wherever nothing was put.
 type batch struct {
 	offset int64
+	limit  int64 // a multiple of batchSize, so that two batches seldom share a page of the host's cache
 	data   []byte
 	reads  []read
 	filled chan struct{} // tells a stream that the reads are done

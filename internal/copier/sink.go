@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/units"
 )
 
@@ -58,26 +59,26 @@ func (s *sink) Err() error {
 // reserve returns from least to most bytes of a batch, which stand for the
 // output's from offset on. After a failure it returns nil.
 func (s *sink) reserve(offset, least, most int64) []byte {
-	if s.err == nil && (offset < s.end || least > batchSize) {
+	if s.err == nil && (offset < s.end || least > plan.MaxBuffer) {
 		s.err = fmt.Errorf("internal error: a piece of %d bytes at %d follows one that ends at %d", most, offset, s.end)
 	}
 	if s.err != nil || most == 0 {
 		return nil
 	}
-	if b := s.current; b == nil || offset-b.end() > maxGap || offset+least > b.offset+batchSize {
-		if !s.begin(offset) {
+	if b := s.current; b == nil || offset-b.end() > maxGap || offset+least > b.limit {
+		if !s.begin(offset, least) {
 			return nil
 		}
 	}
 	b := s.current
 	at := offset - b.offset
-	b.data = b.data[:min(at+most, batchSize)]
+	b.data = b.data[:min(offset+most, b.limit)-b.offset]
 	s.end = b.end()
 	return b.data[at:len(b.data):len(b.data)]
 }
 
-// begin hands the current batch on, and waits for a free one.
-func (s *sink) begin(offset int64) bool {
+// begin hands the current batch on, and waits for a free one to take a piece.
+func (s *sink) begin(offset, least int64) bool {
 	s.flush()
 	select {
 	case s.current = <-s.free:
@@ -86,8 +87,9 @@ func (s *sink) begin(offset int64) bool {
 	if s.Err() != nil {
 		return false
 	}
-	if s.current.offset = offset; s.current.data == nil {
-		s.current.data = make([]byte, 0, batchSize)
+	b := s.current
+	if b.offset, b.limit = offset, units.RoundUp(offset+least, batchSize); b.data == nil {
+		b.data = make([]byte, 0, plan.MaxBuffer+batchSize)
 	}
 	return true
 }

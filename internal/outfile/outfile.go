@@ -12,6 +12,9 @@ import (
 	"syscall"
 )
 
+// minWriteback is the shortest write that is worth a request of its own to the disk.
+const minWriteback = 256 << 10
+
 // maxLinks is how many symlinks Resolve follows, as Linux does.
 const maxLinks = 40
 
@@ -49,14 +52,16 @@ func Resolve(name string) (string, error) {
 // has no name at all where the system allows, so that not even SIGKILL leaves it
 // behind, and else a hidden one in the same directory.
 type File struct {
-	file  *os.File
-	final string
-	temp  string // "" while it has no name, and once it has the final one
+	durable bool
+	file    *os.File
+	final   string
+	temp    string // "" while it has no name, and once it has the final one
 }
 
-// Create starts a file that will replace path, which [Resolve] gave.
-func Create(path string) (*File, error) {
-	f := &File{final: path, file: createUnnamed(filepath.Dir(path))}
+// Create starts a file that will replace path, which [Resolve] gave. A durable
+// one is on the disk by the time that it is committed.
+func Create(path string, durable bool) (*File, error) {
+	f := &File{durable: durable, final: path, file: createUnnamed(filepath.Dir(path))}
 	if f.file == nil {
 		var err error
 		f.temp = f.tempName()
@@ -80,9 +85,13 @@ func (f *File) Write(p []byte) (int, error) {
 	return n, describe(f.final, err)
 }
 
-// WriteAt implements [io.WriterAt].
+// WriteAt implements [io.WriterAt]. A durable file's bytes set out for the disk
+// at once, so that the disk works while the rest is produced.
 func (f *File) WriteAt(p []byte, offset int64) (int, error) {
 	n, err := f.file.WriteAt(p, offset)
+	if f.durable && n >= minWriteback {
+		startWriteback(f.file, offset, int64(n))
+	}
 	return n, describe(f.final, err)
 }
 
@@ -104,12 +113,17 @@ func (f *File) Truncate(size int64) error {
 	return err
 }
 
-// Sync waits until the bytes are on the disk.
-func (f *File) Sync() error { return describe(f.final, f.file.Sync()) }
+// Sync waits until the bytes of a durable file are on the disk.
+func (f *File) Sync() error {
+	if !f.durable {
+		return nil
+	}
+	return describe(f.final, f.file.Sync())
+}
 
-// Commit closes the file and gives it its final name. If durable, it also waits
-// until the name is on the disk; the caller has called [File.Sync].
-func (f *File) Commit(durable bool) error {
+// Commit closes the file and gives it its final name. The caller has called
+// [File.Sync].
+func (f *File) Commit() error {
 	if f.temp == "" {
 		// A link cannot replace a file, so it goes by way of another name.
 		temp := f.tempName()
@@ -124,7 +138,7 @@ func (f *File) Commit(durable bool) error {
 	if err := os.Rename(f.temp, f.final); err != nil {
 		return describe(f.final, err)
 	}
-	if f.temp = ""; durable {
+	if f.temp = ""; f.durable {
 		syncDir(filepath.Dir(f.final))
 	}
 	return nil

@@ -32,12 +32,12 @@ func TestOnlyCommitReplacesTheEarlierFile(t *testing.T) {
 	before, err := os.Stat(path)
 	must(t, err)
 	for _, want := range []string{"old", "new"} {
-		file, err := Create(path)
+		file, err := Create(path, true)
 		must(t, err)
 		_, err = file.Write([]byte("new"))
 		must(t, err)
 		if want == "new" {
-			must(t, file.Commit(true))
+			must(t, file.Commit())
 		}
 		file.Discard()
 		requireOnly(t, path, want)
