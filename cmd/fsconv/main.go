@@ -32,6 +32,7 @@ var (
 const grace = time.Second
 
 func main() {
+	paceCollector()
 	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // as nohup leaves it
 		signals = append(signals, syscall.SIGHUP)

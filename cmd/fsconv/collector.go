@@ -1,0 +1,37 @@
+package main
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+)
+
+// A tree only grows, so Go's habit of collecting whenever the heap has doubled
+// wastes time on a small one and memory on a large one. We allow a fixed amount
+// of garbage instead, within bounds that keep the cost linear.
+const (
+	garbageAllowance = 48 << 20
+	minGCPercent     = 30
+	maxGCPercent     = 800
+)
+
+// paceCollector tunes the garbage collector, unless the user has.
+func paceCollector() {
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		pace(struct{}{})
+	}
+}
+
+// pace sets when the next collection is due, and runs again after it.
+func pace(struct{}) {
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	debug.SetGCPercent(gcPercent(live[0].Value.Uint64()))
+	runtime.AddCleanup(new(*byte), pace, struct{}{})
+}
+
+// gcPercent returns by how much a heap of live bytes may grow.
+func gcPercent(live uint64) int {
+	return int(min(max(100*garbageAllowance/(live+1), minGCPercent), maxGCPercent))
+}
