@@ -33,5 +33,5 @@ func pace(struct{}) {
 
 // gcPercent returns by how much a heap of live bytes may grow.
 func gcPercent(live uint64) int {
-	return int(min(max(100*garbageAllowance/(live+1), minGCPercent), maxGCPercent))
+	return int(min(max(100*garbageAllowance/max(live, 1), minGCPercent), maxGCPercent))
 }
