@@ -27,7 +27,12 @@ type output struct {
 }
 
 // unwrittenContainers are extensions that would lie about what the file holds.
-var unwrittenContainers = []string{".7z", ".qcow", ".vdi", ".vhd", ".vhdx", ".vmdk", ".zip"}
+var unwrittenContainers = []string{
+	".7z", ".br", ".lz", ".lzma", ".lzo", ".rar", ".zip", // archives and compressors
+	".dmg", ".ova", ".qcow", ".qed", ".simg", ".vdi", ".vhd", ".vhdx", ".vmdk", // wrappers of disks
+	".btrfs", ".cramfs", ".erofs", ".exfat", ".f2fs", ".iso", ".jffs2", ".ntfs", ".ubi", ".ubifs", ".udf", ".xfs", // file systems
+	".fit", ".itb", ".raucb", ".swu", // firmware bundles
+}
 
 func findOutput(o Options) (out output, err error) {
 	if out.name = o.Output; out.name != "" && out.name != stdoutName {
