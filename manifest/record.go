@@ -98,7 +98,7 @@ func (r *record[T]) fill(d *decoder, target *T, n *yaml.Node) bool {
 			g.entries[name] = e
 		} else if r.spare == "" || !strings.HasPrefix(name, r.spare) {
 			g.unknown = true
-			d.at(e.key, "unknown key %q in %s %s", name, r.noun, hint(name, r.names(), "its keys are "+strings.Join(r.names(), ", ")))
+			d.at(e.key, "unknown key %q in %s %s", name, r.noun, keyHint(name, r.names()))
 		}
 	}
 	for _, k := range r.keys {
