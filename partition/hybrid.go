@@ -12,7 +12,6 @@ import (
 	"github.com/diskfs/go-diskfs/partition/mbr"
 
 	"github.com/fsconv/fsconv/internal/fault"
-	"github.com/fsconv/fsconv/internal/units"
 )
 
 const maxMirrored = mbrEntries - 1
@@ -58,7 +57,7 @@ func (t *Table) validateHybrid() (errs []error) {
 		errs = append(errs, p.refuseTableType(p.HybridType))
 		if reach := mbrMaxSectors * t.sector(); p.end() > reach {
 			errs = append(errs, fault.NoFit("%s ends at %s; an MBR reaches 2^32 sectors of %d bytes, which is %s (set in-mbr to false for it)",
-				p.title(), units.Exact(p.end()), t.SectorSize, units.Exact(reach)))
+				p.title(), withUnit(p.end()), t.SectorSize, withUnit(reach)))
 		}
 	}
 	switch n := len(titles); {

@@ -176,7 +176,7 @@ func TestReadSgdiskHybrid(t *testing.T) {
 
 func TestReadStaleHybrid(t *testing.T) {
 	table := must(readBytes(poke(small(Hybrid), 446+12, 31)))
-	checkContains(t, strings.Join(table.Problems(), "\n"), "the hybrid MBR's partition 1 (32KiB to 48640) matches no partition")
+	checkContains(t, strings.Join(table.Problems(), "\n"), "the hybrid MBR's partition 1 (32KiB to 48640 bytes) matches no partition")
 }
 
 func TestLayoutsRefused(t *testing.T) {
@@ -188,13 +188,13 @@ func TestLayoutsRefused(t *testing.T) {
 		`raw "loader" (8KiB to 608KiB) overlaps the primary GPT entry array (1KiB to 17KiB) (move the array with a gpt-offset such as 608KiB)`: with(newSpec(GPT, 0, one), 0, blob(8*kib, 600*kib)),
 
 		"give it the hole 440-512":                               with(newSpec(MBR, 0, one), 0, blob(0, kib)),
-		"the primary GPT header (512 to 1KiB)":                   with(newSpec(GPT, 0, one), mib, blob(0, kib, Range{440, 512})),
+		"the primary GPT header (512 bytes to 1KiB)":             with(newSpec(GPT, 0, one), mib, blob(0, kib, Range{440, 512})),
 		"overlaps the primary GPT header":                        with(newSpec(GPT, 0, one), 512),
 		"drop boot-code":                                         withCode,
 		`"loader" (5KiB to 6KiB) overlaps raw "loader" (4KiB to`: with(newSpec(MBR, 0, one), 0, blob(4*kib, 2*kib), blob(5*kib, kib)),
 		`partition 1 (1MiB to 2MiB) overlaps raw "loader"`:       with(newSpec(MBR, 0, fixed(mib, mib)), 0, blob(kib, mib)),
 		`"loader" ends at 4MiB, and the backup GPT takes`:        with(newSpec(GPT, 4*mib, one), 0, blob(3*mib, mib)),
-		"record of partition 6 (6290944 to 6MiB) overlaps":       newSpec(MBR, 0, after(one, fixed(6*mib, mib))...),
+		"record of partition 6 (6290944 bytes to 6MiB) overlaps": newSpec(MBR, 0, after(one, fixed(6*mib, mib))...),
 		"overlaps the extended partition":                        newSpec(MBR, 0, one, one, fixed(8*mib, mib), fixed(5*mib, mib), one),
 		"lies before partition 5":                                newSpec(MBR, 0, after(fixed(9*mib, mib), fixed(6*mib, mib))...),
 		"overlaps the space before gpt-offset":                   with(newSpec(GPT, 0, fixed(mib, mib)), 4*mib),

@@ -72,7 +72,7 @@ func (s Spec) validate() error {
 			errs = append(errs, validateBytes(r.title(), "offset", r.Offset, sector))
 			if r.Align > 0 && r.Offset%r.Align != 0 {
 				errs = append(errs, fault.Unsupported("%s: offset %s is not a multiple of its align, %s (change or drop one of them)",
-					r.title(), units.Exact(r.Offset), units.Exact(r.Align)))
+					r.title(), withUnit(r.Offset), withUnit(r.Align)))
 			}
 		}
 		if r.Fill {
@@ -117,7 +117,7 @@ func (s Spec) pack() (*Table, error) {
 			p.Offset = t.clearOfBlobs(p, next, s.align(i))
 		}
 		if next = max(next, p.end()); next+tail > units.MaxSize {
-			return nil, fault.NoFit("%s ends at %s, and no disk can be larger than %s", p.title(), units.Exact(next), units.Exact(units.MaxSize))
+			return nil, fault.NoFit("%s ends at %s, and no disk can be larger than %s", p.title(), withUnit(next), withUnit(units.MaxSize))
 		}
 		t.Partitions = append(t.Partitions, p)
 	}
@@ -138,7 +138,7 @@ func (t *Table) tooSmall(size int64) error {
 	why := "the partition table takes that much"
 	if contents := t.contents(); len(contents) > 0 {
 		last := slices.MaxFunc(contents, func(a, b region) int { return cmp.Compare(a.end, b.end) })
-		why = fmt.Sprintf("%s ends at %s", last.owner, units.Exact(last.end))
+		why = fmt.Sprintf("%s ends at %s", last.owner, withUnit(last.end))
 		if _, tail := t.margins(); tail > 0 {
 			why += fmt.Sprintf(", and the backup GPT takes %s more", units.Human(tail))
 		}
@@ -148,5 +148,5 @@ func (t *Table) tooSmall(size int64) error {
 		unit = units.KiB
 	}
 	return fault.NoFit("the disk has %s but needs %d bytes: %s (a size of %s would do)",
-		units.Exact(size), t.Size, why, units.Exact(units.RoundUp(t.Size, unit)))
+		withUnit(size), t.Size, why, withUnit(units.RoundUp(t.Size, unit)))
 }

@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"github.com/diskfs/go-diskfs/partition/mbr"
-
-	"github.com/fsconv/fsconv/internal/units"
 )
 
 // maxBootRecords bounds a chain of logical partitions. Linux stops sooner.
@@ -74,7 +72,7 @@ func (im image) readLogical(t *Table, container Partition) error {
 	seen := map[int64]bool{}
 	for offset := container.Offset; ; {
 		if seen[offset] || len(seen) == maxBootRecords {
-			t.workAround("the chain of logical partitions does not end; it was cut at %s", units.Exact(offset))
+			t.workAround("the chain of logical partitions does not end; it was cut at %s", withUnit(offset))
 			return nil
 		}
 		seen[offset] = true
@@ -84,7 +82,7 @@ func (im image) readLogical(t *Table, container Partition) error {
 		}
 		entries, ok := decodeMBREntries(record)
 		if !ok || offset >= container.end() {
-			t.workAround("%v has no extended boot record at %s, so logical partitions may be missing", container.region(), units.Exact(offset))
+			t.workAround("%v has no extended boot record at %s, so logical partitions may be missing", container.region(), withUnit(offset))
 			return nil
 		}
 		t.reserved = append(t.reserved, region{"an extended boot record", offset, offset + t.sector()})

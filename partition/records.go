@@ -84,7 +84,7 @@ func (t *Table) trespasses() (found []overlap) {
 func (t *Table) overruns() (found []string) {
 	for _, r := range t.contents() {
 		if r.end > t.Size {
-			found = append(found, fmt.Sprintf("%v runs past the end of the disk, at %s", r, units.Exact(t.Size)))
+			found = append(found, fmt.Sprintf("%v runs past the end of the disk, at %s", r, withUnit(t.Size)))
 		}
 	}
 	return found

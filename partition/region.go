@@ -15,7 +15,7 @@ type region struct {
 }
 
 func (r region) String() string {
-	return fmt.Sprintf("%s (%s to %s)", r.owner, units.Exact(r.start), units.Exact(r.end))
+	return fmt.Sprintf("%s (%s to %s)", r.owner, withUnit(r.start), withUnit(r.end))
 }
 
 func (p Partition) region() region { return region{p.title(), p.Offset, p.end()} }
@@ -65,4 +65,13 @@ func overlaps(regions ...region) (found []overlap) {
 		}
 	}
 	return found
+}
+
+// withUnit prints a size or an offset exactly, and never as a bare number,
+// which could be taken for sectors.
+func withUnit(n int64) string {
+	if n%units.KiB != 0 {
+		return units.Count(n, "byte")
+	}
+	return units.Exact(n)
 }

@@ -59,7 +59,7 @@ func (t *Table) validateNumbers() error {
 		errs = append(errs, fault.Unsupported("table %v has no entry array for gpt-offset to move (drop it, or use a GPT)", t.Scheme))
 	}
 	if head, tail := t.margins(); t.Scheme != None && t.Size <= head+tail {
-		errs = append(errs, fault.NoFit("the disk has %d bytes, and its table alone takes %d (give a partition a size)", t.Size, head+tail))
+		errs = append(errs, fault.NoFit("the disk has %d bytes, and its table alone takes %d bytes (give a partition a size)", t.Size, head+tail))
 	}
 	if len(t.BootCode) > bootCodeSize {
 		errs = append(errs, fault.NoFit("the boot code has %d bytes; an MBR holds %d", len(t.BootCode), bootCodeSize))
@@ -94,11 +94,11 @@ func validateSectorSize(size int) error {
 // validateBytes checks that owner's field is in range and in whole sectors.
 func validateBytes(owner, field string, n, sector int64) error {
 	if n < 0 || n > units.MaxSize {
-		return fault.Unsupported("%s: %s %d is not from 0 to %s", owner, field, n, units.Exact(units.MaxSize))
+		return fault.Unsupported("%s: %s %d is not from 0 to %s", owner, field, n, withUnit(units.MaxSize))
 	}
 	if n%sector != 0 {
-		return fault.Unsupported("%s: %s %d is not a multiple of the sector size, %d (the next is %s)",
-			owner, field, n, sector, units.Exact(units.RoundUp(n, sector)))
+		return fault.Unsupported("%s: %s %d is not a multiple of the sector size, %d bytes (the next is %s)",
+			owner, field, n, sector, withUnit(units.RoundUp(n, sector)))
 	}
 	return nil
 }
@@ -160,7 +160,7 @@ func (t *Table) validateBare() (errs []error) {
 	p := t.Partitions[0]
 	if p.Offset != 0 {
 		errs = append(errs, fault.Unsupported("%s: without a table it starts at 0, not at %s (drop the offset, or use a GPT or an MBR)",
-			p.title(), units.Exact(p.Offset)))
+			p.title(), withUnit(p.Offset)))
 	}
 	return append(errs, p.refuseFlags())
 }
@@ -169,7 +169,7 @@ func (t *Table) validateBare() (errs []error) {
 func (t *Table) validateReach() error {
 	if reach := mbrMaxSectors * t.sector(); t.Scheme == MBR && t.Size > reach {
 		return fault.NoFit("the disk takes %s; an MBR reaches 2^32 sectors of %d bytes, which is %s (use a GPT)",
-			units.Exact(t.Size), t.SectorSize, units.Exact(reach))
+			withUnit(t.Size), t.SectorSize, withUnit(reach))
 	}
 	return nil
 }

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/partition"
@@ -43,7 +45,7 @@ func (r *diskReport) print(c *console) {
 	c.printTable(heading, mapped(r.Partitions, func(v volumeReport) []string {
 		return []string{
 			strconv.Itoa(v.Number), string(v.Name), v.Type, when(v.Bootable, "yes"),
-			units.Human(v.Offset), units.Human(v.Size), v.Format, string(v.Label),
+			exactOffset(v.Offset), units.Human(v.Size), v.Format, string(v.Label),
 		}
 	}))
 	for _, v := range r.Partitions {
@@ -83,4 +85,11 @@ func (v volumeReport) print(c *console) {
 
 func join(items []text) string {
 	return strings.Join(mapped(items, func(t text) string { return string(t) }), ", ")
+}
+
+// exactOffset is spelled like [units.Human], but never rounds: 1027 MiB.
+func exactOffset(offset int64) string {
+	exact := units.Exact(offset)
+	number := strings.TrimRightFunc(exact, unicode.IsLetter)
+	return number + " " + cmp.Or(exact[len(number):], "B")
 }
