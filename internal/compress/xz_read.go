@@ -10,6 +10,7 @@ import (
 	"hash/crc32"
 	"hash/crc64"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/ulikunitz/xz/lzma"
@@ -27,6 +28,7 @@ type xzStream struct {
 	sum   hash.Hash // nil without a check
 	index xzIndex
 	block *xzBlock
+	reach int64 // the most content that will be read
 }
 
 type xzBlock struct {
@@ -42,12 +44,21 @@ type xzBlockHeader struct {
 	dictionary    int64
 }
 
-func openXZ(in *bufio.Reader) (io.Reader, error) {
+// NewXZBlockReader reads one xz stream that should hold at most size bytes. It
+// keeps no more history than that, whatever dictionary the stream asks for.
+// Only what is unsupported comes with a class of error.
+func NewXZBlockReader(packed []byte, size int) (io.Reader, error) {
+	return openXZWithin(bufio.NewReader(bytes.NewReader(packed)), min(int64(size), maxWindow))
+}
+
+func openXZ(in *bufio.Reader) (io.Reader, error) { return openXZWithin(in, math.MaxInt64) }
+
+func openXZWithin(in *bufio.Reader, reach int64) (io.Reader, error) {
 	header, err := readBytes(in, len(xzHeader(xzCheckNone)))
 	if err != nil {
 		return nil, err
 	}
-	s := &xzStream{in: in, check: header[len(xzMagic)+1]}
+	s := &xzStream{in: in, reach: reach, check: header[len(xzMagic)+1]}
 	if !bytes.Equal(header, xzHeader(s.check)) {
 		return nil, errors.New("no valid stream header")
 	}
@@ -104,6 +115,7 @@ func (s *xzStream) startBlock() error {
 	if b.xzBlockHeader, err = decodeXZBlockHeader(raw); err != nil {
 		return err
 	}
+	b.dictionary = min(b.dictionary, max(s.reach, lzma.MinDictCap))
 	if b.plain >= 0 {
 		b.dictionary = min(b.dictionary, max(b.plain, lzma.MinDictCap))
 	}

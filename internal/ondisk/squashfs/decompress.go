@@ -105,14 +105,13 @@ func decompressZstd(dst, src []byte) (int, error) {
 }
 
 func decompressXZ(dst, src []byte) (int, error) {
-	r, err := compress.NewReader(compress.XZ, bytes.NewReader(src))
+	r, err := compress.NewXZBlockReader(src, len(dst))
 	if err != nil {
 		return 0, err
 	}
-	defer r.Close()
 	n, err := drain(dst, r)
 	if errors.Is(err, fault.ErrUnsupported) {
-		err = fault.Unsupported("xz with a BCJ filter, an unknown check or an oversized dictionary cannot be read (make the image without -Xbcj)")
+		err = fault.Unsupported("xz with a BCJ filter cannot be read (make the image without -Xbcj)")
 	}
 	return n, err
 }

@@ -1,0 +1,42 @@
+package compress
+
+import (
+	"bytes"
+	"io"
+	"runtime"
+	"testing"
+
+	"github.com/ulikunitz/xz"
+
+	"github.com/fsconv/fsconv/internal/units"
+)
+
+func TestXZBlockIgnoresAHugeDictionary(t *testing.T) {
+	const content = "a small block"
+	var packed bytes.Buffer
+	w, err := xz.NewWriter(&packed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := io.WriteString(w, content); err != nil || w.Close() != nil {
+		t.Fatal("cannot compress")
+	}
+	header := packed.Bytes()[len(xzHeader(xzCheckNone)):]
+	header[4] = 32 // 256 MiB
+	copy(header, withCRC32(bytes.Clone(header[:xzBlockHeaderSize(header[0])-4])))
+
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	r, err := NewXZBlockReader(packed.Bytes(), 8192)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := io.ReadAll(r)
+	runtime.ReadMemStats(&after)
+	if err != nil || string(got) != content {
+		t.Errorf("got %q, %v", got, err)
+	}
+	if used := after.TotalAlloc - before.TotalAlloc; used > 16*units.MiB {
+		t.Errorf("allocated %d bytes", used)
+	}
+}
