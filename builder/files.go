@@ -3,6 +3,7 @@ package builder
 import (
 	"errors"
 	"fmt"
+	"os"
 	"path"
 	"slices"
 	"strings"
@@ -57,6 +58,8 @@ func (v *volume) create(f manifest.File) (*tree.Node, error) {
 		node, err := hostdir.File(f.Text)
 		if err == nil {
 			v.sawTime(node.ModTime)
+		} else if info, statErr := os.Stat(f.Text); statErr == nil && info.IsDir() {
+			err = fmt.Errorf("%w (list it under sources, with to: %s)", err, f.Path)
 		}
 		return node, err
 	case manifest.Template:

@@ -97,8 +97,20 @@ func TestPathsClimbFromWhereTheManifestReallyIs(t *testing.T) {
 
 func TestOutputIsNotMisnamed(t *testing.T) {
 	workIn(t)
-	for _, name := range []string{"disk.vmdk", "disk.VDI.gz", "disk.zip"} {
+	for _, name := range []string{"disk.vmdk", "disk.VDI.gz", "disk.zip", "disk.simg", "disk.ubi", "disk.iso", "disk.img.lzo"} {
 		_, err := tryBuild(t, "partitions: [{format: lxfs}]", builder.Options{Output: name})
 		requireError(t, err, "does not write")
+	}
+}
+
+func TestMisplacedInputsArePointedToTheirKey(t *testing.T) {
+	workIn(t, "src/a")
+	for keys, want := range map[string]string{
+		"sources: [src/a]":                    "`files` with `copy:`",
+		"files: [{path: /etc, copy: src}]":    "under sources, with to: /etc",
+		"sources: [{path: src, from: /boot}]": "from: ",
+	} {
+		_, err := tryBuild(t, "partitions: [{format: lxfs, "+keys+"}]", builder.Options{})
+		requireError(t, err, want)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path"
 
@@ -65,7 +66,7 @@ func (s *sourceSet) protectDisk(source *readers.Source) error {
 // subtree returns the part of a source that spec picks, less what exclude matches.
 func (s *sourceSet) subtree(ctx context.Context, source *readers.Source, spec manifest.Source, exclude *glob.Set) (*tree.Node, []tree.Note, error) {
 	if source.IsDir {
-		return hostdir.Read(ctx, source.Path, hostdir.Options{
+		node, notes, err := hostdir.Read(ctx, source.Path, hostdir.Options{
 			From:       spec.From,
 			Exclude:    exclude,
 			KeepOwners: spec.KeepOwners,
@@ -74,6 +75,10 @@ func (s *sourceSet) subtree(ctx context.Context, source *readers.Source, spec ma
 			Jobs:       s.options.Jobs,
 			Bounds:     s.options.Bounds,
 		})
+		if spec.From != "" && errors.Is(err, fs.ErrNotExist) {
+			err = fmt.Errorf("%s: from: %w", source.Name, err)
+		}
+		return node, notes, err
 	}
 	volume, err := source.Volume()
 	if err != nil {

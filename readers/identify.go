@@ -86,7 +86,7 @@ func (v *Volume) refusal(device *scan.Device) error {
 	case isZero(head):
 		return fault.Unsupported("holds no file system: it starts with %s of zeros", units.Human(int64(len(head))))
 	}
-	return fault.Unsupported("is in no format that fsconv knows; it reads %s %s", strings.Join(Names(), ", "), imageHint)
+	return fault.Unsupported("is in no format that fsconv knows; it reads %s %s", strings.Join(Names(), ", "), plainFileHint)
 }
 
 func readHead(device *scan.Device) ([]byte, error) {
@@ -97,3 +97,5 @@ func isBlank(device *scan.Device) bool {
 	head, err := readHead(device)
 	return err == nil && isZero(head)
 }
+
+const plainFileHint = "(in a manifest, `files` with `copy:` puts a file into a volume, and `image:` makes a partition of it)"
