@@ -29,6 +29,7 @@ func (w *Walker) checkDot(at *scan.Path, dir *Visit, entries []Entry, name strin
 }
 
 // Visits yields the inodes that the walk has loaded, ascending by number.
+// Unless the scan is a check, those are only the directories.
 func (w *Walker) Visits() iter.Seq2[int64, *Visit] {
 	return func(yield func(int64, *Visit) bool) {
 		for _, number := range slices.Sorted(maps.Keys(w.visits)) {

@@ -66,11 +66,21 @@ type Walker struct {
 	format Format
 	scan   *scan.Scan
 	visits map[int64]*Visit // nil for an inode that did not load
+
+	// A read needs to know no more of a file than its node, and keeps that here
+	// in place of its visit, which is several times the size.
+	files map[int64]*tree.Node
 }
 
 // NewWalker returns a walker that reports to s.
 func NewWalker(s *scan.Scan, f Format) *Walker {
-	return &Walker{Reached: NewInodes(s, f.First, f.Last+1), format: f, scan: s, visits: make(map[int64]*Visit)}
+	return &Walker{
+		Reached: NewInodes(s, f.First, f.Last+1),
+		format:  f,
+		scan:    s,
+		visits:  make(map[int64]*Visit),
+		files:   make(map[int64]*tree.Node),
+	}
 }
 
 // Walk returns the tree, which is whole unless the scan has been told otherwise.
@@ -98,7 +108,11 @@ func (w *Walker) load(at *scan.Path, number, parent int64) (*Visit, iter.Seq[Ent
 	if w.scan.Checking {
 		v.At = at
 	}
-	w.visits[number] = v
+	if w.scan.Checking || v.Node.Kind == tree.Dir {
+		w.visits[number] = v
+	} else {
+		w.files[number] = v.Node
+	}
 	return v, inode.Entries
 }
 
@@ -123,6 +137,10 @@ func (w *Walker) directory(at *scan.Path, dir *Visit, number, parent int64, list
 
 // enter adds what an entry names to dir, which is the inode parent.
 func (w *Walker) enter(at *scan.Path, dir *Visit, parent int64, e Entry) {
+	if n := w.files[e.Inode]; n != nil {
+		w.furtherName(at, dir, &Visit{Node: n}, e)
+		return
+	}
 	if v, again := w.visits[e.Inode]; again {
 		w.furtherName(at, dir, v, e)
 		return
