@@ -94,19 +94,11 @@ func (v *volume) report(p partition.Partition) PartitionReport {
 	}
 	if v.format != nil {
 		r.Format, r.Paths = v.format.Name, countPaths(v.request.Tree)
-		r.Free = cmp.Or(r.Free, v.headroom(p.Size))
+		if v.format.Archive {
+			r.Free += p.Size - v.plan.Size
+		}
 	}
 	return r
-}
-
-// headroom returns how much of a partition lies past the end of what the volume
-// uses: the room that a read-only volume has to grow in a later build.
-func (v *volume) headroom(size int64) int64 {
-	end := v.plan.Size
-	if n := len(v.plan.Unused); n > 0 && v.plan.Unused[n-1].End() == end {
-		end = v.plan.Unused[n-1].Offset
-	}
-	return size - end
 }
 
 func countPaths(n *tree.Node) int {

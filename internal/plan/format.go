@@ -83,7 +83,7 @@ type Neighbour struct {
 // A Plan is a volume that is ready to be written.
 type Plan struct {
 	Size  int64 // the Request's, if it gave one
-	Free  int64 // bytes left for more files
+	Free  int64 // bytes left for more files; for an archive, in a later build
 	Notes []tree.Note
 
 	Type partition.Type // replaces the format's default, if not zero

@@ -66,6 +66,15 @@ func (r *Request) ChooseSize(s Sizing) (int64, error) {
 	return size, nil
 }
 
+// ChooseArchiveSize is ChooseSize for a format that needs so many bytes whatever
+// its size. It leaves nothing free, since nothing could use it.
+func (r *Request) ChooseArchiveSize(format string, needed, unit, most int64) (int64, error) {
+	exact := *r
+	exact.Free, exact.Granule = Free{}, 0
+	fits := func(size int64) (int64, bool) { return 0, size >= needed }
+	return exact.ChooseSize(Sizing{Format: format, Unit: unit, Most: most, Fits: fits})
+}
+
 // smallest searches the multiples of step from least up. It doubles before it
 // bisects, since a larger volume does not always hold more.
 func (s Sizing) smallest(step, least int64, want Free) (int64, bool) {

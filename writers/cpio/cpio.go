@@ -61,18 +61,11 @@ func planArchive(ctx context.Context, r *plan.Request) (*plan.Plan, error) {
 		}
 	}
 
-	exact := *r
-	exact.Free = plan.Free{} // nothing could use it
-	size, err := exact.ChooseSize(plan.Sizing{
-		Format: cpio.Name,
-		Unit:   blockSize,
-		Most:   maxSize,
-		Fits:   func(size int64) (int64, bool) { return 0, size >= needed },
-	})
+	size, err := r.ChooseArchiveSize(cpio.Name, needed, blockSize, maxSize)
 	if err != nil {
 		return nil, err
 	}
-	return &plan.Plan{Size: size, Emit: func(sink plan.Sink, _ int64) error { return emit(sink, index, withSums) }}, nil
+	return &plan.Plan{Size: size, Free: size - needed, Emit: func(sink plan.Sink, _ int64) error { return emit(sink, index, withSums) }}, nil
 }
 
 // emit leaves out padding and holes, which are zeros.

@@ -75,18 +75,11 @@ func planVolume(ctx context.Context, r *plan.Request) (*plan.Plan, error) {
 	head, body := v.super.Append(nil), v.out.file
 	padded := units.CeilDiv(v.out.offset, squashfs.Padding) * squashfs.Padding
 
-	exact := *r
-	exact.Free = plan.Free{} // nothing could use it
-	size, err := exact.ChooseSize(plan.Sizing{
-		Format: squashfs.Name,
-		Unit:   squashfs.Padding,
-		Most:   maxSize,
-		Fits:   func(size int64) (int64, bool) { return 0, size >= padded },
-	})
+	size, err := r.ChooseArchiveSize(squashfs.Name, padded, squashfs.Padding, maxSize)
 	if err != nil {
 		return nil, err
 	}
-	p := &plan.Plan{Size: size, Emit: func(sink plan.Sink, _ int64) error {
+	p := &plan.Plan{Size: size, Free: size - padded, Emit: func(sink plan.Sink, _ int64) error {
 		sink.Write(0, head)
 		sink.Copy(squashfs.SuperblockSize, body, 0, body.Size())
 		return sink.Err()

@@ -47,18 +47,11 @@ func planArchive(ctx context.Context, r *plan.Request) (*plan.Plan, error) {
 		needed += m.size()
 	}
 
-	exact := *r
-	exact.Free = plan.Free{} // nothing could use it
-	size, err := exact.ChooseSize(plan.Sizing{
-		Format: tar.Name,
-		Unit:   tar.BlockSize,
-		Most:   maxSize,
-		Fits:   func(size int64) (int64, bool) { return 0, size >= needed },
-	})
+	size, err := r.ChooseArchiveSize(tar.Name, needed, tar.BlockSize, maxSize)
 	if err != nil {
 		return nil, err
 	}
-	return &plan.Plan{Size: size, Emit: func(sink plan.Sink, _ int64) error { return emit(sink, index) }}, nil
+	return &plan.Plan{Size: size, Free: size - needed, Emit: func(sink plan.Sink, _ int64) error { return emit(sink, index) }}, nil
 }
 
 // emit leaves out the padding and the end marker, which are zeros.
