@@ -12,7 +12,7 @@ import (
 // of garbage instead, within bounds that keep the cost linear.
 const (
 	garbageAllowance = 48 << 20
-	minGCPercent     = 30
+	minGCPercent     = 25
 	maxGCPercent     = 800
 )
 
