@@ -1,0 +1,215 @@
+package main
+
+import "slices"
+
+const (
+	kib = 1 << 10
+	mib = 1 << 20
+	gib = 1 << 30
+)
+
+// A script is a list of commands that run in the workspace, one after another.
+// There is no shell: spaces part the words, and a final "> FILE" takes the
+// standard output. $IN is the input's path, and $SIZE (in KiB) and $INODES
+// describe a volume that holds it. Whatever a script writes goes under out/.
+type script []string
+
+// A side is one of the two contestants of a row.
+type side struct {
+	label  string
+	input  *input            // for a peer, nil means the same as ours
+	files  map[string]string // written, with variables expanded, before the clock starts
+	before script            // run before the clock starts
+	timed  script
+}
+
+// A row is one measurement and its targets. A target of zero is not set.
+type row struct {
+	name, work string
+	ours, peer side
+	verify     script // must succeed on the first output of ours
+
+	faster  float64 // the least ratio of the peer's time to ours
+	growth  float64 // the greatest ratio of our time to the peer's: fsconv on a tenth of the work
+	larger  float64 // the greatest ratio of our out/image to the peer's
+	peak    int64   // our peak memory stays under this many bytes
+	reading float64 // the greatest share of the input that ours reads
+}
+
+// Flags and commands that several rows share.
+const (
+	asExt4   = "--to ext4 --size ${SIZE}KiB -O inodes=$INODES"
+	mke2fs   = "mke2fs -q -t ext4 -b 4096 -N $INODES"
+	e2fsck   = "e2fsck -fn out/image"
+	syncFile = "sync out/image"
+	syncTree = "sync -f out"
+)
+
+var (
+	byMke2fs = side{label: "mke2fs -d", timed: script{mke2fs + " -d $IN out/image ${SIZE}k"}}
+	byTar    = side{label: "tar -cf", timed: script{"tar -cf out/image $IN", syncFile}}
+	byCopy   = side{label: "cp", timed: script{"cp --reflink=never $IN out/image", syncFile}}
+)
+
+func convert(in *input, flags string) side {
+	return side{label: "fsconv", input: in, timed: script{"fsconv convert $IN -q -o out/image " + flags}}
+}
+
+// verified checks out/image, compares it with the input, and then asks the judges.
+func verified(judges ...string) script {
+	return slices.Concat(script{"fsconv check out/image", "fsconv diff $IN out/image"}, judges)
+}
+
+func toExt4(name, what string, in *input, faster float64) row {
+	return row{
+		name: name + "-ext4", work: what + " to ext4", faster: faster,
+		ours: convert(in, asExt4), peer: byMke2fs, verify: verified(e2fsck),
+	}
+}
+
+func goTo(format string, faster float64) row {
+	return row{
+		name: "go-" + format, work: "Go installation to " + format, faster: faster,
+		ours: convert(goTree, "--to "+format), peer: byTar, verify: verified(),
+	}
+}
+
+var rows = []row{
+	toExt4("debian", "Debian root", debianTree, 3),
+	toExt4("go", "Go installation", goTree, 3),
+	toExt4("small", "100,000 small files", smallFiles, 8),
+	toExt4("flat", "20,000 files in one folder", flatFolder, 100),
+	toExt4("large", "Four files of 256 MiB", largeFiles, 3),
+	{
+		name: "tar-ext4", work: "Debian root as a tar to ext4", faster: 5,
+		ours: convert(debianTar, asExt4),
+		peer: side{
+			label:  "tar -x, mke2fs -d",
+			before: script{"mkdir out/tree"},
+			timed:  script{"tar -xf $IN -C out/tree", mke2fs + " -d out/tree out/image ${SIZE}k"},
+		},
+		verify: verified(e2fsck),
+	},
+	{
+		name: "debian-disk", work: "Debian root to a GPT disk", faster: 15,
+		ours: side{
+			input: debianTree,
+			files: map[string]string{"out/fsconv.yaml": diskManifest},
+			timed: script{"fsconv build out/fsconv.yaml -q -o out/image"},
+		},
+		peer: side{
+			label: "genimage",
+			files: map[string]string{"out/genimage.cfg": diskConfig},
+			timed: script{"genimage --config out/genimage.cfg --rootpath $IN --tmppath out/tmp --outputpath out", syncFile},
+		},
+		verify: script{
+			"fsconv check out/image",
+			"fsconv diff $IN/boot out/image@boot",
+			"fsconv diff $IN out/image@root --exclude /boot/*",
+			"dd if=out/image of=out/boot bs=1048576 skip=1 count=64",
+			"fsck.fat -n out/boot",
+			e2fsck + "?offset=68157440", // 65 MiB
+		},
+	},
+	{
+		name: "go-fat32", work: "Go installation to FAT32", faster: 25,
+		ours: convert(goTree, "--to fat32 --size ${SIZE}KiB"),
+		peer: side{
+			label: "mkfs.fat, mcopy -s",
+			timed: script{"mkfs.fat -F 32 -C out/image $SIZE", "mcopy -s -m -Q -i out/image $IN ::", syncFile},
+		},
+		verify: verified("fsck.fat -n out/image"),
+	},
+	{
+		name: "debian-squashfs", work: "Debian root to SquashFS, zstd 3", faster: 1, larger: 1.03,
+		ours: convert(debianTree, "--to squashfs -O compression=zstd -O level=3"),
+		peer: side{
+			label: "mksquashfs",
+			timed: script{"mksquashfs $IN out/image -quiet -no-progress -comp zstd -Xcompression-level 3", syncFile},
+		},
+		verify: verified("unsquashfs -no-xattrs -d out/tree out/image", "fsconv diff $IN out/tree --ignore time,xattr,mode"),
+	},
+	goTo("lxfs", 1),
+	goTo("lfs", 1),
+	goTo("jfs", 1),
+	goTo("lucarnefs", 0.7),
+	{
+		name: "ext4-lfs", work: "ext4 to lfs", faster: 0.6,
+		ours: convert(goExt4, "--to lfs"), peer: byCopy, verify: verified(),
+	},
+	{
+		name: "lxfs-ext4", work: "lxfs to ext4", faster: 0.6,
+		ours: convert(goLXFS, "--to ext4"), peer: byCopy, verify: verified(e2fsck),
+	},
+	{
+		name: "extract", work: "Debian root out of ext4", faster: 1.5,
+		ours: side{input: debianExt4, timed: script{"fsconv extract -q $IN out/tree", syncTree}},
+		peer: side{
+			label:  "debugfs rdump",
+			files:  map[string]string{"out/commands": "rdump / out/tree\n"},
+			before: script{"mkdir out/tree"},
+			timed:  script{"debugfs -f out/commands $IN", syncTree},
+		},
+		verify: script{"fsconv diff $IN out/tree --ignore owner"},
+	},
+	{
+		name: "scale-paths", work: "A million paths, from a tar, to ext4", growth: 12, peak: 500 * mib,
+		ours: convert(millionPaths, asExt4), peer: convert(tenthOfPaths, asExt4), verify: verified(e2fsck),
+	},
+	{
+		name: "scale-bytes", work: "A 10 GiB file to ext4", growth: 12, peak: 100 * mib,
+		ours: convert(hugeFile, asExt4), peer: convert(tenthOfFile, asExt4), verify: verified(e2fsck),
+	},
+	{
+		name: "scale-volume", work: "Debian root to a sparse 4 TiB ext4", peak: 100 * mib,
+		ours: convert(debianTree, "--to ext4 --size 4TiB"), verify: verified(e2fsck),
+	},
+	{
+		name: "scale-cat", work: "cat of one file in ext4", reading: 0.05,
+		ours:   side{input: goExt4, timed: script{"fsconv cat $IN /VERSION > out/file"}},
+		verify: script{"cmp out/file in/go/VERSION"},
+	},
+	{
+		name: "scale-inspect", work: "inspect of ext4", reading: 0.05,
+		ours:   side{input: goExt4, timed: script{"fsconv inspect $IN > out/file"}},
+		verify: script{"grep -q ext4 out/file"},
+	},
+}
+
+// The same disk, in fsconv's words and in genimage's.
+const (
+	diskManifest = `
+partitions:
+  - name: boot
+    format: fat
+    size: 64MiB
+    sources: [{path: ../$IN, from: /boot}]
+  - name: root
+    format: ext4
+    size: ${SIZE}KiB
+    options: {inodes: $INODES}
+    sources: [{path: ../$IN, exclude: ["/boot/*"]}]
+`
+	diskConfig = `
+image boot.vfat {
+	vfat {}
+	mountpoint = "/boot"
+	size = 64M
+}
+image root.ext4 {
+	ext4 {
+		use-mke2fs = true
+		extraargs = "-b 4096 -N $INODES"
+	}
+	size = ${SIZE}K
+}
+image image {
+	hdimage {
+		partition-table-type = "gpt"
+		align = 1M
+	}
+	partition boot { image = "boot.vfat" }
+	partition root { image = "root.ext4" }
+}
+`
+)
