@@ -61,8 +61,8 @@ func (w *workspace) bootstrap(archive string) error {
 }
 
 func unpackDebian(w *workspace, path string) error {
-	// The disk's FAT partition is made from /boot, which a container's root may lack.
-	if err := os.MkdirAll(filepath.Join(path, "boot"), 0o755); err != nil {
+	// The disk's FAT partition is made from /boot, and genimage fails if that is empty.
+	if err := writeFile(filepath.Join(path, "boot/cmdline.txt"), []byte("rw\n"), 0o644); err != nil {
 		return err
 	}
 	_, err := w.command("tar", "-xf", "in/"+debianTar.name, "-C", path)

@@ -143,7 +143,7 @@ func (w *workspace) describe() string {
 	var memory int64
 	_, _ = fmt.Sscan(field("/proc/meminfo", "MemTotal"), &memory) // stays 0 where unknown
 	var versions []string
-	number := regexp.MustCompile(`\d+(\.\d+)*`)
+	number := regexp.MustCompile(`\d+(\.\d+)+|\b\d+\b`)
 	for _, ask := range [][2]string{
 		{"go", "version"}, {"mke2fs", "-V"}, {"genimage", "--version"},
 		{"mcopy", "--version"}, {"mksquashfs", "-version"}, {"tar", "--version"},

@@ -1,0 +1,55 @@
+package main
+
+import (
+	"encoding/xml"
+	"errors"
+	"testing"
+	"time"
+)
+
+func ran(peak int64, milliseconds ...time.Duration) (s series) {
+	for _, t := range milliseconds {
+		s.costs = append(s.costs, cost{Time: t * time.Millisecond, Peak: peak})
+	}
+	return s
+}
+
+func TestVerdicts(t *testing.T) {
+	for _, c := range []struct {
+		row        row
+		ours, peer series
+		want       string
+	}{
+		{row{faster: 3}, ran(0, 900, 100, 200), ran(0, 800), "4.00x as fast (3x)"},
+		{row{faster: 3}, ran(0, 100, 300), ran(0, 400), "2.00x as fast (3x, missed)"},
+		{row{growth: 12, peak: 100 * mib}, ran(50*mib, 1300), ran(0, 100), "13.0x as long (at most 12x, missed); 50 MiB (under 100 MiB)"},
+		{row{peak: 100 * mib}, ran(100*mib, 1), series{}, "100 MiB (under 100 MiB, missed)"},
+	} {
+		if got := judge(c.row, c.ours, c.peer).outcome("missed"); got != c.want {
+			t.Errorf("got %q, want %q", got, c.want)
+		}
+	}
+}
+
+func TestChartHasTwoBarsForEachRace(t *testing.T) {
+	race := judge(row{work: "<a> & b", faster: 1}, ran(0, 100), ran(0, 400))
+	alone := judge(row{peak: mib}, ran(kib, 100), series{})
+	var svg struct {
+		Bars []struct {
+			Width int `xml:"width,attr"`
+		} `xml:"rect"`
+	}
+	if err := xml.Unmarshal([]byte(chart([]result{race, alone})), &svg); err != nil {
+		t.Fatal(err)
+	}
+	if len(svg.Bars) != 2 || svg.Bars[0].Width != barWidth/4 || svg.Bars[1].Width != barWidth {
+		t.Errorf("bars are %v", svg.Bars)
+	}
+}
+
+func TestMissingPeerIsAReasonToSkip(t *testing.T) {
+	_, err := new(workspace).measure(row{peer: side{timed: script{"no-such-peer $IN"}}})
+	if !errors.Is(err, missing("no-such-peer is not installed")) {
+		t.Errorf("got %v", err)
+	}
+}
