@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/scan"
@@ -77,6 +78,34 @@ func (v *Volume) Info() (Info, error) {
 // Tree returns a new tree of the volume, having read no file's content. It
 // stops at the first damage. A directory is read with [hostdir]'s defaults.
 func (v *Volume) Tree(ctx context.Context) (*tree.Node, []tree.Note, error) {
+	return v.read(ctx, nil)
+}
+
+// File returns the regular file at a path, following symlinks inside the volume.
+// Where the format allows, it reads only the directories on the way.
+func (v *Volume) File(ctx context.Context, path string) (*tree.Node, []tree.Note, error) {
+	only := strings.FieldsFunc(path, func(r rune) bool { return r == '/' })
+	for {
+		root, notes, err := v.read(ctx, only)
+		if err != nil {
+			return nil, nil, err
+		}
+		file, _, err := root.Resolve(path, true)
+		switch {
+		case err != nil && only != nil && v.volume != nil:
+			only = nil // A symlink may lead anywhere.
+		case err != nil:
+			return nil, notes, v.named(err)
+		case file.Kind != tree.File:
+			return nil, notes, v.named(fmt.Errorf("%s is a %s, not a file", path, file.Kind))
+		default:
+			return file, notes, nil
+		}
+	}
+}
+
+// read returns the tree, or at least the part along the names in only.
+func (v *Volume) read(ctx context.Context, only []string) (*tree.Node, []tree.Note, error) {
 	s := v.source
 	switch {
 	case v.Err != nil:
@@ -84,7 +113,9 @@ func (v *Volume) Tree(ctx context.Context) (*tree.Node, []tree.Note, error) {
 	case s.IsDir:
 		return hostdir.Read(ctx, s.Path, hostdir.Options{Jobs: s.options.Jobs, Bounds: s.options.Bounds})
 	}
-	root, warnings, err := scan.Read(ctx, v.volume, v.scanOptions())
+	options := v.scanOptions()
+	options.Only = only
+	root, warnings, err := scan.Read(ctx, v.volume, options)
 	if err != nil {
 		return nil, nil, v.named(err)
 	}

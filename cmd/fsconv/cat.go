@@ -2,12 +2,12 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/readers"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -24,14 +24,10 @@ on the host.
   fsconv cat rootfs.tar.zst /boot/vmlinuz > vmlinuz`,
 		Args: operands("SOURCE", "PATH"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return source.withTree(cmd.Context(), args[0], func(root *tree.Node, notes []tree.Note) error {
-				c.printNotes("", notes)
-				file, _, err := root.Resolve(args[1], true)
-				if err != nil {
-					return fmt.Errorf("%s: %w", args[0], err)
-				}
-				if file.Kind != tree.File {
-					return fmt.Errorf("%s: %s is a %s, not a file", args[0], args[1], file.Kind)
+			return source.withVolume(cmd.Context(), args[0], func(volume *readers.Volume) error {
+				file, notes, err := volume.File(cmd.Context(), args[1])
+				if c.printNotes("", notes); err != nil {
+					return err
 				}
 				return copyFile(cmd.Context(), c.stdout, file)
 			})

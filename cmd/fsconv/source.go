@@ -39,6 +39,17 @@ func (f *sourceFlags) open(ctx context.Context, name string) (*readers.Source, e
 // withTree calls use with the tree of a SOURCE and the notes from reading it.
 // Files can be read until use returns.
 func (f *sourceFlags) withTree(ctx context.Context, name string, use func(*tree.Node, []tree.Note) error) error {
+	return f.withVolume(ctx, name, func(volume *readers.Volume) error {
+		root, notes, err := volume.Tree(ctx)
+		if err != nil {
+			return err
+		}
+		return use(root, notes)
+	})
+}
+
+// withVolume calls use with the volume that a SOURCE names, and then closes it.
+func (f *sourceFlags) withVolume(ctx context.Context, name string, use func(*readers.Volume) error) error {
 	source, err := f.open(ctx, name)
 	if err != nil {
 		return err
@@ -48,11 +59,7 @@ func (f *sourceFlags) withTree(ctx context.Context, name string, use func(*tree.
 	if err != nil {
 		return err
 	}
-	root, notes, err := volume.Tree(ctx)
-	if err != nil {
-		return err
-	}
-	return use(root, notes)
+	return use(volume)
 }
 
 // chosenVolumes returns the volume that @ picked, or else all of them.

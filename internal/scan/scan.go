@@ -17,6 +17,10 @@ const maxFindings = 100_000
 type Options struct {
 	Bounds Bounds
 	Spool  *spool.Pool
+
+	// Only, if not nil, has the names along the one path that a read needs.
+	// [Scan.Add] then skips every other entry.
+	Only []string
 }
 
 // A Scan is one walk of a volume. It is not safe for concurrent use.
@@ -157,10 +161,11 @@ func (s *Scan) Admit(depth int, name string) bool {
 
 // Add enters child in dir under the last name of at, an entry found in the given
 // block. It reports false, and the caller skips the entry, if the name is
-// invalid or taken, or if the walk must stop. Since it bounds the depth, a
+// invalid, taken or not needed, or if the walk must stop. Since it bounds the depth, a
 // caller may recurse when it reports true.
 func (s *Scan) Add(dir *tree.Node, at *Path, block int64, child *tree.Node) bool {
 	switch {
+	case s.Only != nil && (at.depth > len(s.Only) || at.name != s.Only[at.depth-1]):
 	case !s.Admit(at.depth, at.name):
 	case !tree.ValidName(at.name):
 		s.Damage(at.parent, block, "invalid name %q", at.name)
