@@ -19,6 +19,7 @@ const (
 // paceCollector tunes the garbage collector, unless the user has.
 func paceCollector() {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		preferHugePages()
 		pace(struct{}{})
 	}
 }
