@@ -19,7 +19,7 @@ import (
 
 // Options tune a copy. They never change its bytes.
 type Options struct {
-	Jobs     int               // workers; at least 1 is used
+	Jobs     int               // processors to keep busy
 	Progress func(bytes int64) // told of each write, concurrently; may be nil
 }
 
@@ -63,8 +63,8 @@ type pipeline struct {
 
 // start runs the workers. Each reads a batch's content and passes it to deliver.
 func start(ctx context.Context, o Options, deliver func(*pipeline, *batch) error) *pipeline {
-	jobs := min(max(o.Jobs, 1), maxJobs)
-	batches := 2*jobs + 2
+	jobs := min(max(o.Jobs, 1), maxJobs) + 1 // One is usually waiting for its write.
+	batches := 2 * jobs
 	p := &pipeline{free: make(chan *batch, batches), work: make(chan *batch, batches)}
 	ctx, p.cancel = context.WithCancelCause(ctx)
 	p.group, p.ctx = errgroup.WithContext(ctx)

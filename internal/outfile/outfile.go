@@ -12,9 +12,6 @@ import (
 	"syscall"
 )
 
-// minWriteback is the shortest write that is worth a request of its own to the disk.
-const minWriteback = 256 << 10
-
 // maxLinks is how many symlinks Resolve follows, as Linux does.
 const maxLinks = 40
 
@@ -52,22 +49,25 @@ func Resolve(name string) (string, error) {
 // has no name at all where the system allows, so that not even SIGKILL leaves it
 // behind, and else a hidden one in the same directory.
 type File struct {
-	durable bool
-	file    *os.File
-	final   string
-	temp    string // "" while it has no name, and once it has the final one
+	syncer *syncer // nil unless the file is durable
+	file   *os.File
+	final  string
+	temp   string // "" while it has no name, and once it has the final one
 }
 
 // Create starts a file that will replace path, which [Resolve] gave. A durable
 // one is on the disk by the time that it is committed.
 func Create(path string, durable bool) (*File, error) {
-	f := &File{durable: durable, final: path, file: createUnnamed(filepath.Dir(path))}
+	f := &File{final: path, file: createUnnamed(filepath.Dir(path))}
 	if f.file == nil {
 		var err error
 		f.temp = f.tempName()
 		if f.file, err = os.OpenFile(f.temp, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
 			return nil, describe(path, err)
 		}
+	}
+	if durable {
+		f.syncer = &syncer{sync: f.file.Sync}
 	}
 	if earlier, err := os.Stat(path); err == nil {
 		_ = f.file.Chmod(earlier.Mode().Perm()) // Some file systems have no modes.
@@ -80,17 +80,16 @@ func (f *File) tempName() string {
 }
 
 // Write implements [io.Writer].
-func (f *File) Write(p []byte) (int, error) {
-	n, err := f.file.Write(p)
-	return n, describe(f.final, err)
+func (f *File) Write(p []byte) (int, error) { return f.wrote(f.file.Write(p)) }
+
+// WriteAt implements [io.WriterAt].
+func (f *File) WriteAt(p []byte, offset int64) (int, error) {
+	return f.wrote(f.file.WriteAt(p, offset))
 }
 
-// WriteAt implements [io.WriterAt]. A durable file's bytes set out for the disk
-// at once, so that the disk works while the rest is produced.
-func (f *File) WriteAt(p []byte, offset int64) (int, error) {
-	n, err := f.file.WriteAt(p, offset)
-	if f.durable && n >= minWriteback {
-		startWriteback(f.file, offset, int64(n))
+func (f *File) wrote(n int, err error) (int, error) {
+	if f.syncer != nil {
+		f.syncer.wrote(n)
 	}
 	return n, describe(f.final, err)
 }
@@ -115,10 +114,10 @@ func (f *File) Truncate(size int64) error {
 
 // Sync waits until the bytes of a durable file are on the disk.
 func (f *File) Sync() error {
-	if !f.durable {
+	if f.syncer == nil {
 		return nil
 	}
-	return describe(f.final, f.file.Sync())
+	return describe(f.final, f.syncer.finish())
 }
 
 // Commit closes the file and gives it its final name. The caller has called
@@ -138,7 +137,7 @@ func (f *File) Commit() error {
 	if err := os.Rename(f.temp, f.final); err != nil {
 		return describe(f.final, err)
 	}
-	if f.temp = ""; f.durable {
+	if f.temp = ""; f.syncer != nil {
 		syncDir(filepath.Dir(f.final))
 	}
 	return nil

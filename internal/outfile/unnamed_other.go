@@ -10,5 +10,3 @@ import (
 func createUnnamed(string) *os.File { return nil }
 
 func link(*os.File, string) error { return errors.ErrUnsupported }
-
-func startWriteback(*os.File, int64, int64) {}

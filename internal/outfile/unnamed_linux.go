@@ -26,8 +26,3 @@ func link(file *os.File, name string) error {
 }
 
 func procPath(file *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(file.Fd())) }
-
-// startWriteback is only a hint. The sync that follows reports any failure.
-func startWriteback(file *os.File, offset, length int64) {
-	_ = unix.SyncFileRange(int(file.Fd()), offset, length, unix.SYNC_FILE_RANGE_WRITE)
-}
