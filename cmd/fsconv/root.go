@@ -21,6 +21,7 @@ var commands = []func(*console) *cobra.Command{
 	newCheck,
 	newDiff,
 	newFormats,
+	newMount,
 }
 
 const sourceHelp = `A SOURCE is a directory, an archive, a bare volume, a partitioned disk, a block

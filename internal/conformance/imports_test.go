@@ -62,6 +62,9 @@ func TestImportDirections(t *testing.T) {
 
 func checkImport(t *testing.T, file, imported string) {
 	t.Helper()
+	if under(file, "internal/mount") && imported == "os/exec" {
+		return // FUSE's mount helper is the one program that the product runs.
+	}
 	for folder, banned := range forbidden {
 		for _, other := range banned {
 			if under(file, folder) && under(imported, other) {

@@ -83,6 +83,17 @@ func (x *Index) Children(dir int) iter.Seq[Child] {
 	}
 }
 
+// Find returns the item that has a name in a directory.
+func (x *Index) Find(dir int, name string) (item int, found bool) {
+	i, found := slices.BinarySearchFunc(x.Items[dir].Entries(), name, func(e tree.Entry, name string) int {
+		return strings.Compare(e.Name, name)
+	})
+	if !found {
+		return 0, false
+	}
+	return int(x.names[int(x.Items[dir].entries)+i]), true
+}
+
 // Path returns the first path of an item.
 func (x *Index) Path(item int) string {
 	var names []string

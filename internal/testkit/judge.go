@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -16,6 +17,18 @@ func Missing(t testing.TB, what string) {
 		t.Fatalf("%s is missing, and FSCONV_REQUIRE_JUDGES is set", what)
 	}
 	t.Skipf("%s is missing", what)
+}
+
+// CannotMount ends a test whose mount through FUSE failed with this message. It
+// skips if the machine has no FUSE or forbids it, which no package can cure.
+func CannotMount(t testing.TB, message string) {
+	t.Helper()
+	for _, cause := range []string{"FUSE is missing", "fusermount"} {
+		if strings.Contains(message, cause) {
+			t.Skip(message)
+		}
+	}
+	t.Fatal(message)
 }
 
 // Judge returns a command that runs an outside program in UTC and in a UTF-8

@@ -1,0 +1,68 @@
+//go:build linux || darwin
+
+package mount
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log"
+	"path/filepath"
+	"time"
+
+	"github.com/hanwen/go-fuse/v2/fs"
+	"github.com/hanwen/go-fuse/v2/fuse"
+
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/tree"
+)
+
+func serve(ctx context.Context, root *tree.Node, dir string, o Options) error {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return err
+	}
+	if err := findFUSE(); err != nil {
+		return fault.Unsupported("FUSE is missing: %w (%s, or use extract instead)", err, howToGetFUSE)
+	}
+	forever := 365 * 24 * time.Hour // The tree never changes.
+	silent := log.New(io.Discard, "", 0)
+	top := &node{volume: &volume{plan.NewIndex(root), o}}
+	server, err := fs.Mount(dir, top, &fs.Options{
+		MountOptions: fuse.MountOptions{
+			Name:             "fsconv",
+			FsName:           o.Name,
+			Options:          []string{"ro"},
+			DirectMount:      true, // Root needs no helper.
+			DirectMountFlags: directMountFlags,
+			Logger:           silent,
+		},
+		EntryTimeout:    &forever,
+		AttrTimeout:     &forever,
+		NegativeTimeout: &forever,
+		NullPermissions: true,
+		RootStableAttr:  new(top.stable()),
+		Logger:          silent,
+	})
+	if err != nil {
+		return fmt.Errorf("mounting on %s through FUSE: %w (%s, or use extract instead)", dir, err, howToGetFUSE)
+	}
+	unmounted := make(chan struct{})
+	go func() {
+		server.Wait()
+		close(unmounted)
+	}()
+	if o.Ready != nil {
+		o.Ready()
+	}
+	select {
+	case <-unmounted:
+		return nil
+	case <-ctx.Done():
+	}
+	if err := detach(dir); err != nil {
+		return fmt.Errorf("unmounting %s: %w", dir, err)
+	}
+	return nil
+}
