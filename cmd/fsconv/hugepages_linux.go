@@ -6,15 +6,31 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// hugeHeap holds all that the build of a usual root file system allocates.
-const hugeHeap = 64 << 20
+// maxHugeHeap holds all that a build of a million paths allocates.
+const maxHugeHeap = 512 << 20
 
 // preferHugePages asks the kernel to back the start of the heap with huge pages.
 // In a virtual machine, which is where CI runs, faults on small ones can take a
 // fifth of a build. Go has no setting for this, so we take the memory without
 // touching it, mark it, and give it back for the allocator to use first.
 func preferHugePages() {
-	if unix.Madvise(make([]byte, hugeHeap), unix.MADV_HUGEPAGE) == nil {
+	if unix.Madvise(make([]byte, spareAddressSpace()), unix.MADV_HUGEPAGE) == nil {
 		runtime.GC()
 	}
+}
+
+// spareAddressSpace returns how much can be asked for with no risk of a refusal,
+// which Go would take for fatal.
+func spareAddressSpace() uint64 {
+	for _, resource := range []int{unix.RLIMIT_AS, unix.RLIMIT_DATA} {
+		var limit unix.Rlimit
+		if unix.Getrlimit(resource, &limit) != nil || limit.Cur != unix.RLIM_INFINITY {
+			return 0
+		}
+	}
+	var system unix.Sysinfo_t
+	if unix.Sysinfo(&system) != nil {
+		return 0
+	}
+	return min(maxHugeHeap, uint64(system.Totalram)*uint64(system.Unit)/16) //nolint:unconvert // Totalram has 32 bits on some systems.
 }
