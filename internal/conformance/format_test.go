@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -82,28 +81,6 @@ func TestFreeSpaceIsAsAskedAndUnusedBytesDoNotMatter(t *testing.T) {
 		requireHolds(t, name, root)
 		if info, err := open(t, name).Info(); err != nil || !f.Archive && info.Free >= 0 && info.Free != p.Free {
 			t.Errorf("the plan has %d bytes free, and the volume %d (error %v)", p.Free, info.Free, err)
-		}
-	})
-}
-
-func TestOneFileIsFoundByItsPath(t *testing.T) {
-	eachFormat(t, func(t *testing.T, f *plan.Format) {
-		root := fit(t, f, randomTree(5))
-		volume := open(t, imagetest.WriteFile(t, f, root, plan.Request{}))
-		for path, want := range root.All() {
-			got, notes, err := volume.File(t.Context(), path)
-			if want.Kind != tree.File {
-				if err == nil && want.Kind != tree.Symlink {
-					t.Errorf("%q is a %s, but gives no error", path, want.Kind)
-				}
-				continue
-			}
-			must(t, err)
-			gotBytes, _ := io.ReadAll(got.Reader())
-			wantBytes, _ := io.ReadAll(want.Reader())
-			if !bytes.Equal(gotBytes, wantBytes) || len(notes) > 0 {
-				t.Errorf("%q differs, or has the notes %v", path, notes)
-			}
 		}
 	})
 }

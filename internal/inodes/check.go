@@ -51,6 +51,7 @@ func (w *Walker) CheckLinks(want func(*Visit) int64) {
 				report = w.scan.Damage
 			}
 			report(v.At, v.Block, "the link count of inode %d is %d, but should be %d", number, v.Links, links)
+			w.scan.Waste.Counts = append(w.scan.Waste.Counts, scan.LinkCount{Of: number, Want: links})
 		}
 	}
 }

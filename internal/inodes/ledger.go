@@ -68,7 +68,17 @@ func (l *Ledger) Report(m bitmap.Mismatch) {
 	case m.Claimed:
 		l.scan.Damage(nil, l.place(m.Start), "%s: in use, but marked free", l.Name(m.Run))
 	default:
-		l.scan.Leftover(nil, l.place(m.Start), "leaked %s: allocated, but part of no path", l.Name(m.Run))
+		l.Leak(m.Run, "allocated, but part of no path")
+	}
+}
+
+// Leak tells the scan of a run that is neither in use nor free, and why.
+func (l *Ledger) Leak(r bitmap.Run, why string) {
+	l.scan.Leftover(nil, l.place(r.Start), "leaked %s: %s", l.Name(r), why)
+	if waste := &l.scan.Waste; l.unit == blockUnit {
+		waste.Blocks = append(waste.Blocks, r)
+	} else {
+		waste.Inodes = append(waste.Inodes, r)
 	}
 }
 

@@ -137,6 +137,9 @@ func (w *Walker) directory(at *scan.Path, dir *Visit, number, parent int64, list
 
 // enter adds what an entry names to dir, which is the inode parent.
 func (w *Walker) enter(at *scan.Path, dir *Visit, parent int64, e Entry) {
+	if w.scan.Skips(at) {
+		return
+	}
 	if n := w.files[e.Inode]; n != nil {
 		w.furtherName(at, dir, &Visit{Node: n}, e)
 		return

@@ -15,6 +15,10 @@ type Device struct {
 	r           io.ReaderAt
 	start, size int64
 	data        func() []tree.Extent // of r; nil if its holes are unknown
+
+	// Others has the disk's other partitions, for a format whose volumes may
+	// span several. It is empty for a bare volume.
+	Others []*Device
 }
 
 // NewDevice returns the first size bytes of r.

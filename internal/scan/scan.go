@@ -19,7 +19,7 @@ type Options struct {
 	Spool  *spool.Pool
 
 	// Only, if not nil, has the names along the one path that a read needs.
-	// [Scan.Add] then skips every other entry.
+	// See [Scan.Skips].
 	Only []string
 }
 
@@ -30,6 +30,9 @@ type Scan struct {
 	// Checking asks for every invariant to be verified, also those that reading
 	// can do without: allocation maps, free lists, counters and checksums.
 	Checking bool
+
+	// Waste is where a check notes the leftovers that a repair can take back.
+	Waste Waste
 
 	ctx      context.Context
 	paths    int
@@ -58,15 +61,22 @@ func Read(ctx context.Context, v Volume, options Options) (*tree.Node, []Finding
 // Check returns all that is wrong with a volume. An error means that it could
 // not tell.
 func Check(ctx context.Context, v Volume, options Options) ([]Finding, error) {
+	findings, _, err := Survey(ctx, v, options)
+	return findings, err
+}
+
+// Survey is like [Check], and also returns what a repair can take back. That
+// means nothing if any finding is damage.
+func Survey(ctx context.Context, v Volume, options Options) ([]Finding, Waste, error) {
 	s := start(ctx, options, true)
 	_, err := v.Walk(s)
 	if s.Err() != nil {
 		err = s.Err()
 	}
 	if errors.Is(err, fault.ErrDamaged) {
-		return append(s.findings, finding(Damage, nil, NoBlock, "%v", err)), nil
+		return append(s.findings, finding(Damage, nil, NoBlock, "%v", err)), Waste{}, nil
 	}
-	return s.findings, err
+	return s.findings, s.Waste, err
 }
 
 func start(ctx context.Context, options Options, checking bool) *Scan {
@@ -159,13 +169,19 @@ func (s *Scan) Admit(depth int, name string) bool {
 	return s.Err() == nil
 }
 
+// Skips reports whether the read has no use for an entry or anything below it.
+// A format asks before it reads what the entry names.
+func (s *Scan) Skips(at *Path) bool {
+	return s.Only != nil && (at.depth > len(s.Only) || at.name != s.Only[at.depth-1])
+}
+
 // Add enters child in dir under the last name of at, an entry found in the given
 // block. It reports false, and the caller skips the entry, if the name is
 // invalid, taken or not needed, or if the walk must stop. Since it bounds the depth, a
 // caller may recurse when it reports true.
 func (s *Scan) Add(dir *tree.Node, at *Path, block int64, child *tree.Node) bool {
 	switch {
-	case s.Only != nil && (at.depth > len(s.Only) || at.name != s.Only[at.depth-1]):
+	case s.Skips(at):
 	case !s.Admit(at.depth, at.name):
 	case !tree.ValidName(at.name):
 		s.Damage(at.parent, block, "invalid name %q", at.name)

@@ -76,6 +76,9 @@ func (w *walker) directory(at *scan.Path, n *tree.Node, e entry) {
 
 // add enters in dir what an entry names, and all below that.
 func (w *walker) add(dir *tree.Node, at *scan.Path, e entry) {
+	if w.scan.Skips(at) {
+		return
+	}
 	n := &tree.Node{Kind: tree.File, ModTime: e.Modified.Time(), AccessTime: e.Accessed.Time(), BirthTime: e.Created.Time()}
 	if e.Attr&fat.AttrDir != 0 {
 		n.Kind = tree.Dir

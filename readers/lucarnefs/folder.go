@@ -43,7 +43,9 @@ func (w *walker) folder(at *scan.Path, n *tree.Node, e entry, last int64) {
 		} else {
 			w.scan.Admit(len(w.ancestors), name)
 		}
-		children = append(children, c)
+		if !w.scan.Skips(c.at) {
+			children = append(children, c)
+		}
 		return w.scan.Err() == nil
 	})
 	for _, c := range children {

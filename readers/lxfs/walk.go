@@ -53,6 +53,9 @@ func (v *volume) Walk(s *scan.Scan) (*tree.Node, error) {
 
 // add enters in dir what an entry names, and all below that.
 func (w *walker) add(dir *tree.Node, at *scan.Path, e entry) {
+	if w.scan.Skips(at) {
+		return
+	}
 	kind := e.Flags.Type().Kind()
 	if f := w.files[e.Block]; f != nil && kind == tree.File {
 		w.scan.Add(dir, at, e.place, f.node)

@@ -1,0 +1,82 @@
+package conformance
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"slices"
+	"testing"
+
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/readers/ext4"
+	"github.com/fsconv/fsconv/readers/fat"
+	"github.com/fsconv/fsconv/readers/jfs"
+	"github.com/fsconv/fsconv/readers/lfs"
+	"github.com/fsconv/fsconv/readers/lucarnefs"
+	"github.com/fsconv/fsconv/readers/lxfs"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// A countingReader counts the bytes that are asked of it.
+type countingReader struct {
+	io.ReaderAt
+	bytes int64
+}
+
+func (c *countingReader) ReadAt(p []byte, offset int64) (int, error) {
+	c.bytes += int64(len(p))
+	return c.ReaderAt.ReadAt(p, offset)
+}
+
+// simplefs is not among them: its inode table, of 4 MiB at most, is read whole.
+func TestOneFileCostsAFractionOfTheTree(t *testing.T) {
+	paths := imagetest.Paths{}
+	for i := range 20_000 {
+		paths[fmt.Sprintf("%d/%d/%d", i/1000, i/10, i)] = imagetest.File("")
+	}
+	root := imagetest.Tree(paths)
+	for _, reader := range []scan.Format{ext4.Format, fat.Format, jfs.Format, lfs.Format, lucarnefs.Format, lxfs.Format} {
+		name := slices.Max(reader.Names)
+		t.Run(name, func(t *testing.T) {
+			writer := lookup(t, name)
+			image := imagetest.Write(t, writer, fit(t, writer, root.Clone()), plan.Request{})
+			cost := func(only ...string) (*tree.Node, int64) {
+				counter := &countingReader{ReaderAt: bytes.NewReader(image)}
+				volume, err := reader.Open(scan.NewDevice(counter, int64(len(image))))
+				must(t, err)
+				got, _, err := scan.Read(t.Context(), volume, scan.Options{Only: only})
+				must(t, err)
+				return got, counter.bytes
+			}
+			_, whole := cost()
+			got, part := cost("7", "777", "7777")
+			if got.Lookup("/7/777/7777") == nil || part > whole/5 {
+				t.Errorf("one file took %d bytes, and the whole tree %d", part, whole)
+			}
+		})
+	}
+}
+
+func TestOneFileIsFoundByItsPath(t *testing.T) {
+	eachFormat(t, func(t *testing.T, f *plan.Format) {
+		root := fit(t, f, randomTree(5))
+		volume := open(t, imagetest.WriteFile(t, f, root, plan.Request{}))
+		for path, want := range root.All() {
+			got, notes, err := volume.File(t.Context(), path)
+			if want.Kind != tree.File {
+				if err == nil && want.Kind != tree.Symlink {
+					t.Errorf("%q is a %s, but gives no error", path, want.Kind)
+				}
+				continue
+			}
+			must(t, err)
+			gotBytes, _ := io.ReadAll(got.Reader())
+			wantBytes, _ := io.ReadAll(want.Reader())
+			if !bytes.Equal(gotBytes, wantBytes) || len(notes) > 0 {
+				t.Errorf("%q differs, or has the notes %v", path, notes)
+			}
+		}
+	})
+}

@@ -1,0 +1,15 @@
+package scan
+
+import "github.com/fsconv/fsconv/internal/bitmap"
+
+// Waste is the leftovers of a volume, as numbers that its editor can act on.
+type Waste struct {
+	Blocks, Inodes []bitmap.Run // neither in use nor free
+	Counts         []LinkCount
+}
+
+// A LinkCount is the right value of a count of names that is too high.
+type LinkCount struct {
+	Of   int64 // an inode, or the block that has the count if the format has none
+	Want int64
+}
