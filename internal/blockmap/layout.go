@@ -4,20 +4,38 @@ import (
 	"io"
 	"iter"
 	"math"
+	"slices"
 	"sort"
 
+	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/tree"
 )
 
 // A Placement gives the number of a file's ordinal-th block, pointer blocks
 // included, and how many blocks from that one on have no gap between them.
-// Numbers ascend with ordinals, and lie from 1 to 2^32 - 1.
+// Numbers lie from 1 to 2^32 - 1. For a sink that needs its pieces in order,
+// they ascend with ordinals.
 type Placement func(ordinal int64) (block, run int64)
 
 // From places a file's blocks in one run.
 func From(first int64) Placement {
 	return func(ordinal int64) (int64, int64) { return first + ordinal, math.MaxInt64 }
+}
+
+// Over places a file's blocks in these runs, which have room for them all.
+func Over(runs []bitmap.Run) Placement {
+	ends := make([]int64, len(runs)) // the ordinal after each run
+	var total int64
+	for i, r := range runs {
+		total += r.Count
+		ends[i] = total
+	}
+	return func(ordinal int64) (int64, int64) {
+		i, _ := slices.BinarySearch(ends, ordinal+1)
+		left := ends[i] - ordinal
+		return runs[i].End() - left, left
+	}
 }
 
 // A Layout is a file whose blocks have numbers. They are in the order of a
@@ -48,8 +66,8 @@ func (l *Layout) Roots(roots []uint32) {
 	}
 }
 
-// Emit sends the pointer blocks, and the data from content, in ascending order.
-// offset gives the byte at which a block starts.
+// Emit sends the pointer blocks, and the data from content, in the order of
+// their ordinals. offset gives the byte at which a block starts.
 func (l *Layout) Emit(sink plan.Sink, offset func(block int64) int64, content io.ReaderAt) {
 	s, previous := l.shape, int64(-1)
 	for _, sp := range l.spans {
@@ -68,6 +86,17 @@ func (l *Layout) Emit(sink plan.Sink, offset func(block int64) int64, content io
 			previous = index - 1
 		}
 	}
+}
+
+// Slack returns the bytes of the last block that Emit leaves alone, which an
+// editor must zero. There may be none. offset is as for Emit.
+func (l *Layout) Slack(offset func(block int64) int64) tree.Extent {
+	used := l.end % l.shape.BlockSize
+	if used == 0 {
+		return tree.Extent{}
+	}
+	block, _ := l.place(l.Total() - 1)
+	return tree.Extent{Offset: offset(block) + used, Length: l.shape.BlockSize - used}
 }
 
 // siblings returns how many indexes, from this one on, have the same parent.
