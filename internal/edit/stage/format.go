@@ -53,6 +53,10 @@ type Editor interface {
 	IsEmpty(dir Node) (bool, error)
 	Readlink(link Node) (string, error)
 
+	// Stat returns a directory's mode and modification time. Either is ignored
+	// where Limits says that the format does not hold it.
+	Stat(dir Node) (tree.Mode, tree.Time, error)
+
 	// Put gives a name in dir to n and all below it, which are fitted to Limits.
 	// If the name is taken, neither its owner nor n is a directory, and it is
 	// replaced; other names of the old file keep it. A node that an earlier call

@@ -61,6 +61,9 @@ func (v *Volume) Copy(offset int64, src io.ReaderAt, from, length int64) {
 // costs a sync, unless nothing has been staged since the last one.
 func (v *Volume) Barrier() { v.stage.barrier() }
 
+// Writes returns how many writes the whole stage has.
+func (v *Volume) Writes() int { return len(v.stage.writes) }
+
 // Err returns the reason why the stage cannot be played, or nil.
 func (v *Volume) Err() error { return v.stage.err }
 

@@ -1,0 +1,134 @@
+// Package edit changes a volume in place. It holds all that the formats have in
+// common: paths and symlinks, merging, the rules of loss, and the image's file.
+// Each format's folder has its few operations and its crash protocol, as package
+// stage describes them.
+package edit
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/fsconv/fsconv/internal/edit/stage"
+	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// Options are the surroundings of an edit, and its rules of loss.
+type Options struct {
+	// Time is for the directories that change, and for nodes that have none. If
+	// it is unknown, the newest time of those directories and of what is put
+	// takes its place.
+	Time   tree.Time
+	Bounds scan.Bounds
+
+	FollowSymlinks, SkipUnsupported, Strict bool
+}
+
+// A Session stages changes to one volume. Paths start at its root, and symlinks
+// are resolved inside it. After an error the stage must be thrown away.
+type Session struct {
+	ctx     context.Context
+	volume  *stage.Volume
+	format  *stage.Format
+	options Options
+
+	editor    stage.Editor
+	time      tree.Time // that the editor gives to directories
+	recovered bool
+	notes     []tree.Note
+}
+
+// earliestTime, 1980-01-01, is the time of an edit that finds no other.
+var earliestTime = tree.Unix(315532800, 0)
+
+// Open starts a session on a volume of the named format, and stages the end of
+// whatever was cut short there.
+func Open(ctx context.Context, v *stage.Volume, format string, o Options) (*Session, error) {
+	f, err := lookup(format)
+	if err != nil {
+		return nil, err
+	}
+	o.Bounds = o.Bounds.OrDefault()
+	s := &Session{ctx: ctx, volume: v, format: f, options: o}
+	before := v.Writes()
+	if err := s.openEditor(o.Time.Or(earliestTime)); err != nil {
+		return nil, err
+	}
+	if s.recovered = v.Writes() > before; s.recovered {
+		s.notes = append(s.notes, tree.Note{Kind: tree.NoteSource,
+			Message: "recovered from an earlier change that was cut short (`fsconv check --repair` takes back any space that it leaked)"})
+	}
+	return s, nil
+}
+
+func (s *Session) openEditor(t tree.Time) (err error) {
+	s.time = t
+	s.editor, err = s.format.Open(s.ctx, s.volume, stage.Options{Time: t, Bounds: s.options.Bounds})
+	return err
+}
+
+// settleTime chooses the time of a change to dirs, which brings nothing later
+// than newest. An editor keeps one time, so another takes a new editor; the
+// nodes of the old one are then void.
+func (s *Session) settleTime(newest tree.Time, dirs ...*place) error {
+	limits := s.editor.Limits()
+	if !limits.Attrs.Has(tree.AttrModTime) {
+		return nil
+	}
+	t := s.options.Time
+	if t.IsZero() {
+		t = later(s.time, newest)
+		for _, dir := range dirs {
+			_, modTime, err := s.editor.Stat(dir.old)
+			if err != nil {
+				return dir.blame(err)
+			}
+			t = later(t, modTime)
+		}
+	}
+	if t = later(t, limits.MinTime); !limits.MaxTime.IsZero() && t.Compare(limits.MaxTime) > 0 {
+		t = limits.MaxTime
+	}
+	if t = t.Truncate(limits.TimeStep); t == s.time {
+		return nil
+	}
+	if err := s.editor.Close(); err != nil {
+		return err
+	}
+	return s.openEditor(t)
+}
+
+// later returns t, or u if that is known and later.
+func later(t, u tree.Time) tree.Time {
+	if !u.IsZero() && u.Compare(t) > 0 {
+		return u
+	}
+	return t
+}
+
+// IsDir reports whether a path leads to a directory.
+func (s *Session) IsDir(path string) (bool, error) {
+	p, err := s.newView().resolve(path, followLast)
+	if isMissing(err) {
+		return false, nil
+	}
+	if err != nil {
+		return false, fmt.Errorf("%s: %w", path, err)
+	}
+	return p.node.Kind == tree.Dir, nil
+}
+
+// Close leaves the volume at rest and returns the notes of the whole session.
+// The caller then plays the stage.
+func (s *Session) Close() ([]tree.Note, error) {
+	if err := s.editor.Close(); err != nil {
+		return nil, err
+	}
+	return s.notes, s.volume.Err()
+}
+
+// note keeps the notes of a step, and passes its error on.
+func (s *Session) note(notes []tree.Note, err error) error {
+	s.notes = append(s.notes, notes...)
+	return err
+}
