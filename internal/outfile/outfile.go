@@ -67,7 +67,7 @@ func Create(path string, durable bool) (*File, error) {
 		}
 	}
 	if durable {
-		f.syncer = &syncer{sync: f.file.Sync}
+		f.syncer = &syncer{sync: f.file.Sync, evict: func() { evict(f.file) }}
 	}
 	if earlier, err := os.Stat(path); err == nil {
 		_ = f.file.Chmod(earlier.Mode().Perm()) // Some file systems have no modes.

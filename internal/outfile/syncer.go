@@ -12,8 +12,13 @@ const syncEvery = 16 * units.MiB
 // A syncer syncs a file in the background while it is written, so that little is
 // left for the end. Merely starting writeback gains less: a disk, above all a
 // virtual one, keeps the bytes in a cache of its own until it is told to flush.
+//
+// What is on the disk then leaves the host's cache. The same few pages so carry
+// the whole image: fresh ones are slow to get, above all in a virtual machine,
+// and would push the sources out.
 type syncer struct {
-	sync func() error
+	sync  func() error
+	evict func()
 
 	mutex   sync.Mutex
 	pending int // bytes since the last sync began
@@ -32,6 +37,7 @@ func (s *syncer) wrote(bytes int) {
 	s.pending, s.busy = 0, true
 	s.running.Go(func() {
 		err := s.sync()
+		s.evict()
 		s.mutex.Lock()
 		defer s.mutex.Unlock()
 		s.busy, s.err = false, err

@@ -10,7 +10,7 @@ func TestAFailedBackgroundSyncIsNotForgotten(t *testing.T) {
 	results := make(chan error, 2)
 	results <- lost
 	results <- nil
-	s := syncer{sync: func() error { return <-results }}
+	s := syncer{sync: func() error { return <-results }, evict: func() {}}
 
 	s.wrote(syncEvery - 1)
 	if s.running.Wait(); len(results) != 2 {
@@ -20,5 +20,14 @@ func TestAFailedBackgroundSyncIsNotForgotten(t *testing.T) {
 	s.running.Wait()
 	if err := s.finish(); !errors.Is(err, lost) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestPagesAreEvictedOnceSynced(t *testing.T) {
+	var calls string
+	s := syncer{sync: func() error { calls += "sync "; return nil }, evict: func() { calls += "evict " }}
+	s.wrote(syncEvery)
+	if s.running.Wait(); calls != "sync evict " {
+		t.Errorf("got %q", calls)
 	}
 }

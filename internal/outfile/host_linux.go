@@ -26,3 +26,8 @@ func link(file *os.File, name string) error {
 }
 
 func procPath(file *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(file.Fd())) }
+
+// evict drops the pages of a file that are on the disk from the cache.
+func evict(file *os.File) {
+	_ = unix.Fadvise(int(file.Fd()), 0, 0, unix.FADV_DONTNEED) // It is only advice.
+}
