@@ -1,0 +1,110 @@
+package edit_test
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+	"testing"
+
+	"github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// samples lists, by format, the images that its own implementation wrote.
+var samples = map[string][]string{
+	"jfs":      {"jfs"},
+	"lxfs-v1":  {"lxfs-v1-driver", "lxfs-v1-tool"},
+	"simplefs": {"simplefs", "simplefs-dirty-log", "simplefs-mkfs"},
+	"xv6":      {"xv6", "xv6-dirty-log", "xv6-mkfs"},
+}
+
+func eachSample(t *testing.T, test func(*testing.T, *fixture)) {
+	eachFormat(t, func(t *testing.T, g geometry) {
+		for _, name := range samples[g.format] {
+			t.Run(name, func(t *testing.T) {
+				original := imagetest.Sample(t, name)
+				f := openSample(t, g, original)
+				imagetest.MatchSample(t, name, f.model.root)
+				test(t, f)
+				start, end := f.place.Offset, f.place.End()
+				if !bytes.Equal(f.image[:start], original[:start]) || !bytes.Equal(f.image[end:], original[end:]) {
+					t.Error("bytes outside the partition have changed")
+				}
+			})
+		}
+	})
+}
+
+// openSample returns a copy of an image, with the original's tree as its model.
+func openSample(t *testing.T, g geometry, original []byte) *fixture {
+	t.Helper()
+	v := volume{geometry: g, ctx: t.Context(), place: tree.Extent{Length: int64(len(original))}}.on(original)
+	if !g.reader.Probe(v.disk) {
+		table, err := partition.Read(v.disk, v.disk.Size())
+		noError(t, err)
+		v.place = tree.Extent{Offset: table.Partitions[0].Offset, Length: table.Partitions[0].Size}
+	}
+	root, err := v.tree()
+	noError(t, err)
+	known, err := v.sound()
+	noError(t, err)
+	_, limits := g.writer(t)
+	image := slices.Clone(original)
+	return &fixture{volume: v.on(image), image: image, model: model{root, limits}, known: known}
+}
+
+// step makes one operation and verifies the result.
+func (f *fixture) step(t *testing.T, op operation) {
+	t.Helper()
+	if err := errors.Join(f.play(op), f.verify()); err != nil {
+		t.Fatalf("%v: %v", op, err)
+	}
+}
+
+// paths lists the model's directories, parents first, and its other paths.
+func (f *fixture) paths() (dirs, others []string) {
+	for name, n := range f.model.root.All() {
+		if n.Kind == tree.Dir {
+			dirs = append(dirs, name)
+		} else {
+			others = append(others, name)
+		}
+	}
+	return dirs, others
+}
+
+func TestSamplesTakeEditsInEveryDirectory(t *testing.T) {
+	eachSample(t, func(t *testing.T, f *fixture) {
+		dirs, others := f.paths()
+		for i, dir := range dirs {
+			f.step(t, put(dir+"/"+longName(f.model.limits, i), noise(f.block+int64(i), i)))
+		}
+		for i, name := range others {
+			op := put(name, noise(int64(i)*97%(2*f.block), i))
+			if i%3 == 0 {
+				op = remove(name)
+			}
+			f.step(t, op)
+		}
+		f.step(t, put("new tree", smallTree(f.geometry, 8, 1)))
+		f.fill(t, "rest", 256)
+		noError(t, f.verify())
+		for _, e := range slices.Clone(f.model.root.Entries()) {
+			f.step(t, removeAll(e.Name))
+		}
+	})
+}
+
+func TestSamplesAreRepaired(t *testing.T) {
+	eachSample(t, func(t *testing.T, f *fixture) { noError(t, repairs(f.volume, f.model.snapshot())) })
+}
+
+func TestSamplesSurvivePowerCuts(t *testing.T) {
+	eachSample(t, func(t *testing.T, f *fixture) {
+		_, others := f.paths()
+		o := newOutage(f)
+		o.samples = *effort
+		noError(t, o.during(put(others[len(others)/2], noise(f.block+1, 1)), put("new", noise(1, 2))))
+	})
+}
