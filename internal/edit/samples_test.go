@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
-	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/readers"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -39,12 +39,12 @@ func eachSample(t *testing.T, test func(*testing.T, *fixture)) {
 // openSample returns a copy of an image, with the original's tree as its model.
 func openSample(t *testing.T, g geometry, original []byte) *fixture {
 	t.Helper()
-	v := volume{geometry: g, ctx: t.Context(), place: tree.Extent{Length: int64(len(original))}}.on(original)
-	if !g.reader.Probe(v.disk) {
-		table, err := partition.Read(v.disk, v.disk.Size())
-		noError(t, err)
-		v.place = tree.Extent{Offset: table.Partitions[0].Offset, Length: table.Partitions[0].Size}
-	}
+	source, err := readers.Open(t.Context(), "-", readers.Options{Stdin: bytes.NewReader(original), TempDir: t.TempDir()})
+	noError(t, err)
+	defer source.Close()
+	found, err := source.Volume()
+	noError(t, err)
+	v := volume{geometry: g, ctx: t.Context(), place: tree.Extent{Offset: found.Offset, Length: found.Size}}.on(original)
 	root, err := v.tree()
 	noError(t, err)
 	known, err := v.sound()
