@@ -19,7 +19,7 @@ const (
 // findVolumes decides whether the image is a disk or a bare volume, and
 // identifies what it holds.
 func (s *Source) findVolumes() error {
-	bare := s.newVolume(nil)
+	bare := s.newVolume(nil, s.image.device())
 	s.Volumes = []*Volume{bare}
 	if s.adoptHybrid(bare) {
 		return nil
@@ -83,10 +83,24 @@ func (s *Source) settleSectorSize(table *partition.Table) (*partition.Table, []*
 	return table, volumes
 }
 
+// volumesOf opens a table's partitions, each knowing of the others.
 func (s *Source) volumesOf(table *partition.Table) []*Volume {
-	volumes := make([]*Volume, len(table.Partitions))
-	for i := range table.Partitions {
-		volumes[i] = s.newVolume(&table.Partitions[i])
+	disk, count := s.image.device(), len(table.Partitions)
+	devices, volumes := make([]*scan.Device, count), make([]*Volume, count)
+	for i, p := range table.Partitions {
+		devices[i] = disk.Slice(p.Offset, p.Size)
+	}
+	twice := slices.Concat(devices, devices) // so that all can share one list
+	for i, device := range devices {
+		device.Others = slices.Clip(twice[i+1 : i+count])
+		volumes[i] = s.newVolume(&table.Partitions[i], device)
+	}
+	for _, v := range volumes {
+		if slave, ok := v.volume.(scan.Slave); ok {
+			if i := slices.Index(devices, slave.MasterDevice()); i >= 0 {
+				v.Master = volumes[i]
+			}
+		}
 	}
 	return volumes
 }

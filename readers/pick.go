@@ -61,14 +61,14 @@ var errNoPartitions = errors.New("the partition table is empty")
 
 // Volume returns the volume that the source stands for: the picked one, the ISO
 // 9660 volume of a hybrid image, or the only one in a format that fsconv reads.
-// If there are several, the error lists them. A damaged volume counts, so
-// damage never changes which one is meant.
+// If there are several, the error lists them. A slave does not count beside its
+// master. A damaged volume does, so damage never changes which one is meant.
 func (s *Source) Volume() (*Volume, error) {
 	candidates := s.Volumes
 	if meant := cmp.Or(s.Picked, s.hybrid); meant != nil {
 		candidates = []*Volume{meant}
 	} else if len(candidates) > 1 {
-		candidates = s.where(func(v *Volume) bool { return v.ours || errors.Is(v.Err, fault.ErrDamaged) })
+		candidates = s.where(func(v *Volume) bool { return v.ours && v.Master == nil || errors.Is(v.Err, fault.ErrDamaged) })
 	}
 	switch {
 	case len(s.Volumes) == 0:
@@ -102,6 +102,9 @@ func list(volumes []*Volume) string {
 			format = "no known format"
 		}
 		fmt.Fprintf(&text, "%s, %s", format, units.Human(v.Size))
+		if v.Master != nil {
+			fmt.Fprintf(&text, ", a slave of %s", v.Master.title())
+		}
 	}
 	return text.String()
 }

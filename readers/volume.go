@@ -26,18 +26,22 @@ type Volume struct {
 	Format       string               // "" if unknown; may be one that fsconv does not read
 	Err          error                // why it cannot be read: tree.ErrDamaged, tree.ErrUnsupported, or the device's
 
+	// Master, if not nil, is the volume whose tree spreads into this one, which
+	// has none of its own.
+	Master *Volume
+
 	source *Source
 	ours   bool        // the format is in the table
 	volume scan.Volume // nil if Err is not, or for a directory
 }
 
 // newVolume identifies and opens a partition, or the whole image if p is nil.
-func (s *Source) newVolume(p *partition.Partition) *Volume {
+func (s *Source) newVolume(p *partition.Partition, device *scan.Device) *Volume {
 	v := &Volume{Partition: p, Size: s.image.size, source: s}
 	if p != nil {
 		v.Offset, v.Size = p.Offset, p.Size
 	}
-	v.Err = v.named(v.open(s.image.device().Slice(v.Offset, v.Size)))
+	v.Err = v.named(v.open(device))
 	return v
 }
 
@@ -110,6 +114,8 @@ func (v *Volume) read(ctx context.Context, only []string) (*tree.Node, []tree.No
 	switch {
 	case v.Err != nil:
 		return nil, nil, v.Err
+	case v.Master != nil:
+		return nil, nil, v.named(fault.Unsupported("is a slave, which has no tree of its own (use its master, %s)", v.Master.title()))
 	case s.IsDir:
 		return hostdir.Read(ctx, s.Path, hostdir.Options{Jobs: s.options.Jobs, Bounds: s.options.Bounds})
 	}
@@ -130,9 +136,12 @@ func (v *Volume) read(ctx context.Context, only []string) (*tree.Node, []tree.No
 
 // Check returns all that is wrong with the volume, including damage that keeps
 // it from being opened. An error means that it could not tell. For the damage
-// in a table, see [partition.Table.Problems].
+// in a table, see [partition.Table.Problems]. A slave is checked by checking its
+// master, which covers all its slaves.
 func (v *Volume) Check(ctx context.Context) ([]Finding, error) {
 	switch {
+	case v.Master != nil:
+		return v.Master.Check(ctx)
 	case errors.Is(v.Err, fault.ErrDamaged):
 		return []Finding{{Severity: Damage, Block: NoBlock, Message: errors.Unwrap(v.Err).Error()}}, nil
 	case v.Err != nil:

@@ -50,6 +50,13 @@ type FreeCounter interface {
 	CountFree() (int64, error)
 }
 
+// A Slave is a [Volume] that may have no tree of its own, and only lend its
+// blocks to a master. A check of the master covers it.
+type Slave interface {
+	// MasterDevice returns the one of Device.Others that holds the master, or nil.
+	MasterDevice() *Device
+}
+
 // Describe returns a volume's Info, with its free space counted.
 func Describe(v Volume) (Info, error) {
 	info, err := v.Info()

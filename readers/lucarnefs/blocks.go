@@ -12,30 +12,31 @@ const (
 	windowBlocks = 512 // 256 KiB
 )
 
-// A blockReader gives blocks of a volume, each valid until its next call.
+// A blockReader gives blocks of a volume and its slaves, each valid until its next call.
 type blockReader interface {
-	read(block int64) ([]byte, error)
+	read(block address) ([]byte, error)
 }
 
 // A buffer holds some blocks in a row.
 type buffer struct {
-	first int64
+	first address
 	data  []byte
 }
 
 // block returns a block, or nil if b does not hold it.
-func (b *buffer) block(block int64) []byte {
-	offset := (block - b.first) * lucarnefs.BlockSize
-	if offset < 0 || offset >= int64(len(b.data)) {
+func (b *buffer) block(block address) []byte {
+	index := int64(block - b.first)
+	if index < 0 || index >= int64(len(b.data)/lucarnefs.BlockSize) {
 		return nil
 	}
-	return b.data[offset:][:lucarnefs.BlockSize]
+	return b.data[index*lucarnefs.BlockSize:][:lucarnefs.BlockSize]
 }
 
-// load reads as many of count blocks as the volume has, which b has room for.
-func (b *buffer) load(v *volume, first, count int64) error {
-	b.first, b.data = first, b.data[:min(count, v.blocks-first)*lucarnefs.BlockSize]
-	err := v.device.Fill(b.data, first*lucarnefs.BlockSize)
+// load reads as many of count blocks as their volume has, which b has room for.
+func (b *buffer) load(v *volume, first address, count int64) error {
+	holder := v.holder(first)
+	b.first, b.data = first, b.data[:min(count, holder.Blocks-first.block())*lucarnefs.BlockSize]
+	err := holder.Device.Fill(b.data, first.block()*lucarnefs.BlockSize)
 	if err != nil {
 		b.data = b.data[:0]
 	}
@@ -49,7 +50,7 @@ type cache struct {
 	pages  [cachePages]buffer
 }
 
-func (c *cache) read(block int64) ([]byte, error) {
+func (c *cache) read(block address) ([]byte, error) {
 	page := &c.pages[block/pageBlocks%cachePages]
 	if b := page.block(block); b != nil {
 		return b, nil
@@ -86,7 +87,7 @@ func (w *window) release() {
 	windows.Put(w)
 }
 
-func (w *window) read(block int64) ([]byte, error) {
+func (w *window) read(block address) ([]byte, error) {
 	if w.block(block) == nil {
 		if err := w.load(w.volume, block, max(min(2*w.hits, w.wanted, windowBlocks), 1)); err != nil {
 			return nil, err
@@ -100,10 +101,10 @@ func (w *window) read(block int64) ([]byte, error) {
 
 // preload reads the last link of a ring of count blocks, which tells where the
 // ring starts. For a short ring in one piece, it is the only read needed.
-func (w *window) preload(last, count int64) error {
-	if count > min(windowBlocks, last) {
+func (w *window) preload(last address, count int64) error {
+	if count > min(windowBlocks, last.block()) {
 		count = 1
 	}
 	w.wanted++ // the last link is read twice
-	return w.load(w.volume, last-count+1, count)
+	return w.load(w.volume, last-address(count-1), count)
 }

@@ -15,6 +15,8 @@ import (
 
 // Damage that a read meets too, in the walk or in a file's content.
 var unreadableImages = map[string]edit{
+	"volume ABC0: the slave's master is missing":                   all(put(0, 5, "\x01"), null(0, rootAt)),
+	"another volume: the slave volume 1234 is missing":             all(put(0, 8, "\x34\x12"), put(dataF, nextAt+8, "\x34\x12")),
 	"block 0: BP_ROOT has two addresses that differ, 2 and 1":      put(0, rootAt, "\x02"),
 	"block 0: BP_ROOT names volume AB01, which is neither":         put(0, rootAt+8, "\x01"),
 	"block 0: BP_FREE names block 16, but the volume has 16":       point(0, freeAt, total),
@@ -112,8 +114,6 @@ func TestHarmless(t *testing.T) {
 func TestUnsupported(t *testing.T) {
 	for text, e := range map[string]edit{
 		"BP_CONTENT has the metadata 0x0001": put(fileF, contentAt+6, "\x01"),
-		"the slave volume 1234":              all(put(0, 8, "\x34\x12"), put(dataF, nextAt+8, "\x34\x12")),
-		"volume ABC0 is a slave":             all(put(0, 5, "\x01"), null(0, rootAt)),
 	} {
 		if err := readAll(t, edited(t, e)); !errors.Is(err, tree.ErrUnsupported) || !strings.Contains(err.Error(), text) {
 			t.Errorf("got %v, want %s", err, text)

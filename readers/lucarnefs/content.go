@@ -15,7 +15,7 @@ type content struct {
 	volume *volume
 	at     *scan.Path
 	size   int64
-	last   int64 // the block of the ring's last link
+	last   address // the block of the ring's last link
 
 	// Reads take turns: each finds out where the next one starts.
 	mu    sync.Mutex
@@ -90,7 +90,7 @@ func (c *content) first(blocks *window, count int64) (place, error) {
 func (c *content) next(at place, b []byte) (place, error) {
 	block, err := c.volume.resolve(nextField, lucarnefs.Next(b))
 	if err != nil {
-		return place{}, fmt.Errorf("block %d: %w", at.block, err)
+		return place{}, fmt.Errorf("%s: %w", c.volume.spell(at.block), err)
 	}
 	return place{at.index + 1, block}, nil
 }
@@ -100,9 +100,9 @@ func (c *content) next(at place, b []byte) (place, error) {
 func (c *content) verify(at place, count int64) error {
 	switch ringEnds, fileEnds := at.block == c.last, at.index == count-1; {
 	case ringEnds && !fileEnds:
-		return fault.Damaged("block %d: the file's %d bytes need %d blocks, but its ring has %d", at.block, c.size, count, at.index+1)
+		return fault.Damaged("%s: the file's %d bytes need %d blocks, but its ring has %d", c.volume.spell(at.block), c.size, count, at.index+1)
 	case fileEnds && !ringEnds:
-		return fault.Damaged("block %d: the file ends here, but its ring's last link is block %d", at.block, c.last)
+		return fault.Damaged("%s: the file ends here, but its ring's last link is %s", c.volume.spell(at.block), c.volume.spell(c.last))
 	}
 	return nil
 }

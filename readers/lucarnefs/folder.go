@@ -12,13 +12,13 @@ import (
 // An entry is a folder or file block, with its place.
 type entry struct {
 	lucarnefs.Entry
-	block int64
+	block address
 }
 
 // folder fills n from the ring of entries that ends at last.
-func (w *walker) folder(at *scan.Path, n *tree.Node, e entry, last int64) {
+func (w *walker) folder(at *scan.Path, n *tree.Node, e entry, last address) {
 	if ancestor := w.ancestors[last]; ancestor != nil {
-		w.scan.Damage(at, e.block, "the folder contains itself: it has the content of its ancestor %s", ancestor)
+		w.damage(at, e.block, "the folder contains itself: it has the content of its ancestor %s", ancestor)
 		return
 	}
 	w.ancestors[last] = at
@@ -31,7 +31,7 @@ func (w *walker) folder(at *scan.Path, n *tree.Node, e entry, last int64) {
 		node *tree.Node
 	}
 	var children []child
-	w.follow(ring{at, "the folder's ring", last, &w.cache}, func(block int64, b []byte) bool {
+	w.follow(ring{at, "the folder's ring", last, &w.cache}, func(block address, b []byte) bool {
 		c := child{entry: entry{lucarnefs.DecodeEntry(b), block}, node: &tree.Node{Kind: tree.File}}
 		if c.Folder {
 			c.node.Kind = tree.Dir
@@ -39,7 +39,7 @@ func (w *walker) folder(at *scan.Path, n *tree.Node, e entry, last int64) {
 		// A check goes on below a bad name, or all that is there would seem leaked.
 		name, ok := w.readName(at, c.entry)
 		if c.at = at.Join(name); ok {
-			w.scan.Add(n, c.at, block, c.node)
+			w.scan.Add(n, c.at, block.block(), c.node)
 		} else {
 			w.scan.Admit(len(w.ancestors), name)
 		}
@@ -68,7 +68,7 @@ func (w *walker) readName(dir *scan.Path, e entry) (string, bool) {
 	var links int64
 	var ended bool
 	w.name = w.name[:0]
-	whole := w.follow(ring{dir, "a name's ring", last, &w.cache}, func(_ int64, b []byte) bool {
+	whole := w.follow(ring{dir, "a name's ring", last, &w.cache}, func(_ address, b []byte) bool {
 		if links++; !ended {
 			b, _, ended = bytes.Cut(b[:lucarnefs.PayloadSize], []byte{0})
 			w.name = append(w.name, b...)
@@ -76,17 +76,17 @@ func (w *walker) readName(dir *scan.Path, e entry) (string, bool) {
 		return len(w.name) <= lucarnefs.MaxName
 	})
 	if len(w.name) > lucarnefs.MaxName {
-		w.scan.Damage(dir, e.block, "a name has more than the %d bytes that LucarneFS allows", lucarnefs.MaxName)
+		w.damage(dir, e.block, "a name has more than the %d bytes that LucarneFS allows", lucarnefs.MaxName)
 	}
 	if !whole {
 		return unreadable, false
 	}
 	name := string(w.name)
 	if w.scan.Checking && !utf8.ValidString(name) {
-		w.scan.Damage(dir.Join(name), e.block, "the name is not valid UTF-8")
+		w.damage(dir.Join(name), e.block, "the name is not valid UTF-8")
 	}
 	if needed := lucarnefs.DataBlocks(int64(len(name))); links > needed && needed > 0 {
-		w.scan.Leftover(dir.Join(name), e.block, "the name's ring has %d blocks, but needs only %d", links, needed)
+		w.leftover(dir.Join(name), e.block, "the name's ring has %d blocks, but needs only %d", links, needed)
 	}
 	return name, true
 }

@@ -9,6 +9,8 @@
 // A walk therefore follows only folders and names, and leaves a file's ring
 // until its content is read. A check follows every ring. Both claim the blocks
 // that they meet, and so end whatever the pointers say.
+//
+// A master's walk takes in its slaves, which have none of their own.
 package lucarnefs
 
 import (

@@ -1,32 +1,29 @@
 package lucarnefs
 
 import (
-	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/lucarnefs"
 	"github.com/fsconv/fsconv/internal/scan"
 )
 
-// A volume is an open file system. It spans its whole device.
+// A volume is an open file system, with the slaves that it has.
 type volume struct {
-	lucarnefs.Master
-	device *scan.Device
-	blocks int64
+	*lucarnefs.Volume
+	group  *lucarnefs.Group
+	absent []error // of the group, in the order of the master's list
 }
 
 // probe wants the magic number and two of three further signs, so that the user
 // of a volume with one bad field hears what is wrong with it.
 func probe(device *scan.Device) bool {
-	m, err := readMaster(device)
+	m, err := lucarnefs.ReadVolume(device)
 	if err != nil {
 		return false
 	}
 	known := m.Version == lucarnefs.Version
-	if m.Slave && m.Root.IsNull() {
+	if m.IsSlave() {
 		return known
 	}
 	agrees := m.Root.Block == m.Root.Duplicate && m.Root.Block != lucarnefs.MasterBlock
@@ -34,34 +31,34 @@ func probe(device *scan.Device) bool {
 	return known && (agrees || own) || agrees && own
 }
 
-func readMaster(device *scan.Device) (lucarnefs.Master, error) {
-	b, err := device.Bytes(0, lucarnefs.BlockSize)
-	if err != nil {
-		return lucarnefs.Master{}, err
-	}
-	if !lucarnefs.HasMagic(b) {
-		return lucarnefs.Master{}, fault.Damaged("the first block does not have the magic %q", lucarnefs.Magic)
-	}
-	return lucarnefs.DecodeMaster(b), nil
-}
-
 func open(device *scan.Device) (scan.Volume, error) {
-	m, err := readMaster(device)
+	group, err := lucarnefs.OpenGroup(device)
 	if err != nil {
 		return nil, err
 	}
-	if m.Version != lucarnefs.Version {
-		return nil, fault.Unsupported("the volume is LucarneFS version %d; fsconv reads version %d", m.Version, lucarnefs.Version)
+	v := &volume{Volume: group.Volumes[0], group: group}
+	for _, id := range v.SlaveIDs() {
+		if err := group.Absent[id]; err != nil {
+			v.absent = append(v.absent, err)
+		}
 	}
-	return &volume{Master: m, device: device, blocks: min(device.Size()/lucarnefs.BlockSize, lucarnefs.MaxBlocks)}, nil
+	return v, nil
 }
 
-// Info implements [scan.Volume].
+// MasterDevice implements [scan.Slave].
+func (v *volume) MasterDevice() *scan.Device {
+	if v.group.Owner == nil {
+		return nil
+	}
+	return v.group.Owner.Device
+}
+
+// Info implements [scan.Volume]. Its sizes leave the slaves out.
 func (v *volume) Info() (scan.Info, error) {
 	info := scan.Info{
 		Format:    lucarnefs.Name,
 		Traits:    lucarnefs.Traits,
-		Size:      v.blocks * lucarnefs.BlockSize,
+		Size:      v.Blocks * lucarnefs.BlockSize,
 		BlockSize: lucarnefs.BlockSize,
 	}
 	if !v.Free.IsNull() {
@@ -69,36 +66,27 @@ func (v *volume) Info() (scan.Info, error) {
 	}
 	detail := func(name, value string) { info.Details = append(info.Details, scan.Detail{Name: name, Value: value}) }
 	detail("volume-id", v.ID.String())
-	detail("blocks", strconv.FormatInt(v.blocks, 10))
+	detail("blocks", strconv.FormatInt(v.Blocks, 10))
 	var slaves []string
-	for _, id := range v.Slaves {
-		if id != 0 {
-			slaves = append(slaves, id.String())
-		}
+	for _, id := range v.SlaveIDs() {
+		slaves = append(slaves, id.String())
 	}
 	if len(slaves) > 0 {
 		detail("slaves", strings.Join(slaves, ", "))
 	}
+	for _, err := range v.absent {
+		detail("problem", err.Error())
+	}
 	if v.Slave {
 		detail("role", "slave")
+	}
+	if owner := v.group.Owner; owner != nil {
+		detail("master", owner.ID.String())
+	} else if v.IsSlave() {
+		detail("problem", orphaned)
 	}
 	if !v.CurrentOp.IsNull() {
 		detail("state", "a change was cut short")
 	}
 	return info, nil
-}
-
-// resolve returns the block that p names. field is p's name, for errors.
-func (v *volume) resolve(field string, p lucarnefs.Pointer) (int64, error) {
-	switch err := p.Check(); {
-	case err != nil:
-		return 0, fmt.Errorf("%s %w", field, err)
-	case p.Volume == v.ID && p.Block < v.blocks:
-		return p.Block, nil
-	case p.Volume == v.ID:
-		return 0, fault.Damaged("%s names block %d, but the volume has %d blocks (is the image cut short?)", field, p.Block, v.blocks)
-	case p.Volume != 0 && slices.Contains(v.Slaves[:], p.Volume):
-		return 0, fault.Unsupported("%s leads into the slave volume %s, and fsconv does not read slave volumes", field, p.Volume)
-	}
-	return 0, fault.Damaged("%s names volume %s, which is neither this one (%s) nor one of its slaves", field, p.Volume, v.ID)
 }

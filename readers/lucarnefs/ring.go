@@ -16,14 +16,14 @@ const nextField = "BP_NEXT"
 type ring struct {
 	at     *scan.Path
 	what   string // such as "the free ring"
-	last   int64
+	last   address
 	blocks blockReader
 }
 
 // follow claims the links of a ring and visits them, from the first on, until
 // visit returns false. It reports whether it came round to the last.
-func (w *walker) follow(r ring, visit func(block int64, b []byte) bool) bool {
-	if w.claimed.Has(r.last) {
+func (w *walker) follow(r ring, visit func(block address, b []byte) bool) bool {
+	if w.claimed.Has(int64(r.last)) {
 		w.shared(r.at, r.what, r.last)
 		return false
 	}
@@ -37,9 +37,9 @@ func (w *walker) follow(r ring, visit func(block int64, b []byte) bool) bool {
 		switch {
 		case !ok:
 			return false
-		case w.claimed.Claim(block):
+		case w.claimed.Claim(int64(block)):
 		case w.among(r, count, block):
-			w.scan.Damage(r.at, from, "%s loops back to block %d, and never reaches its last link, block %d", r.what, block, r.last)
+			w.damage(r.at, from, "%s loops back to %s, and never reaches its last link, %s", r.what, w.spell(block), w.spell(r.last))
 			return false
 		default:
 			w.shared(r.at, r.what, block)
@@ -61,7 +61,7 @@ func (w *walker) follow(r ring, visit func(block int64, b []byte) bool) bool {
 
 // among reports whether a block is one of the first count links of a ring. It
 // reads them again, which spares a sound ring the memory to list them.
-func (w *walker) among(r ring, count, block int64) bool {
+func (w *walker) among(r ring, count int64, block address) bool {
 	for link := r.last; count > 0; count-- {
 		b, ok := w.link(r, link)
 		if !ok {
@@ -74,30 +74,30 @@ func (w *walker) among(r ring, count, block int64) bool {
 	return false
 }
 
-func (w *walker) shared(at *scan.Path, what string, block int64) {
-	w.scan.Damage(at, block, "the block is on %s and also on another", what)
+func (w *walker) shared(at *scan.Path, what string, block address) {
+	w.damage(at, block, "the block is on %s and also on another", what)
 }
 
-func (w *walker) link(r ring, block int64) ([]byte, bool) {
+func (w *walker) link(r ring, block address) ([]byte, bool) {
 	b, err := r.blocks.read(block)
 	return b, w.ok(r.at, block, err)
 }
 
 // target returns the block named by a pointer, which is a field of the block holder.
-func (w *walker) target(at *scan.Path, holder int64, field string, p lucarnefs.Pointer) (int64, bool) {
+func (w *walker) target(at *scan.Path, holder address, field string, p lucarnefs.Pointer) (address, bool) {
 	block, err := w.resolve(field, p)
 	return block, w.ok(at, holder, err)
 }
 
 // ok reports whether err is nil, and otherwise passes it to the scan.
-func (w *walker) ok(at *scan.Path, block int64, err error) bool {
+func (w *walker) ok(at *scan.Path, block address, err error) bool {
 	switch {
 	case err == nil:
 		return true
 	case errors.Is(err, fault.ErrDamaged):
-		w.scan.Damage(at, block, "%v", err)
+		w.damage(at, block, "%v", err)
 	default:
-		w.scan.Fail(at, fmt.Errorf("block %d: %w", block, err))
+		w.scan.Fail(at, fmt.Errorf("%s: %w", w.spell(block), err))
 	}
 	return false
 }

@@ -6,7 +6,10 @@ import "sort"
 const maxRuns = 1024
 
 // A place is a link of a ring: the how-manyth it is, and its block.
-type place struct{ index, block int64 }
+type place struct {
+	index int64
+	block address
+}
 
 // A run is links that lie in a row.
 type run struct {
@@ -27,7 +30,7 @@ func (t *trail) add(p place, links int64) {
 	t.latest = p
 	if len(t.runs) > 0 {
 		last := &t.runs[len(t.runs)-1]
-		if p == (place{last.index + last.count, last.block + last.count}) {
+		if p == (place{last.index + last.count, last.block + address(last.count)}) {
 			last.count++
 			return
 		}
@@ -45,7 +48,7 @@ func (t *trail) nearest(index int64) (p place, ok bool) {
 	}
 	r := t.runs[sort.Search(len(t.runs), func(i int) bool { return t.runs[i].index > index })-1]
 	step := min(index-r.index, r.count-1)
-	p = place{r.index + step, r.block + step}
+	p = place{r.index + step, r.block + address(step)}
 	if p.index < t.latest.index && t.latest.index <= index {
 		p = t.latest
 	}

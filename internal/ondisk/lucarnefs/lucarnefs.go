@@ -11,6 +11,9 @@
 //	   |                                  v      v
 //	   +--free--> ring of free blocks    rings of data blocks
 //
+// A pointer also has a volume's id, so a ring may run through the slave volumes
+// that the master block lists. Each of those has a free ring, and no root.
+//
 // Numbers are little-endian. Decode functions and Encode methods take a slice
 // that begins with the record and is long enough for it.
 package lucarnefs

@@ -1,5 +1,7 @@
 package lucarnefs
 
+import "slices"
+
 // Constants of the master block.
 const (
 	MasterBlock = 0
@@ -19,6 +21,26 @@ type Master struct {
 	CurrentOp Pointer             // null, unless a change is under way
 	Free      Pointer
 	Root      Pointer
+}
+
+// IsSlave reports whether the volume has no tree of its own. One that has both
+// the flag and a root is a damaged master.
+func (m *Master) IsSlave() bool { return m.Slave && m.Root.IsNull() }
+
+// Lists reports whether id is that of one of the volume's slaves.
+func (m *Master) Lists(id VolumeID) bool {
+	return id != 0 && id != m.ID && slices.Contains(m.Slaves[:], id)
+}
+
+// SlaveIDs returns the ids that the volume lists, each once.
+func (m *Master) SlaveIDs() []VolumeID {
+	var ids []VolumeID
+	for _, id := range m.Slaves {
+		if m.Lists(id) && !slices.Contains(ids, id) {
+			ids = append(ids, id)
+		}
+	}
+	return ids
 }
 
 // HasMagic reports whether a block starts as a master block does.

@@ -21,6 +21,15 @@ func (id VolumeID) Pointer(block int64) Pointer {
 	return Pointer{Duplicate: block, Volume: id, Block: block}
 }
 
+// Number returns one number for a block of any volume, as scan.Waste has it:
+// the volume's id above the block's 48 bits. It may be negative.
+func (p Pointer) Number() int64 { return int64(p.Volume)<<48 | p.Block }
+
+// PointerTo is the inverse of [Pointer.Number].
+func PointerTo(number int64) Pointer {
+	return VolumeID(number >> 48).Pointer(number & (MaxBlocks - 1))
+}
+
 // IsNull reports whether p names nothing.
 func (p Pointer) IsNull() bool { return p == Pointer{} }
 
