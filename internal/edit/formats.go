@@ -4,12 +4,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fsconv/fsconv/internal/edit/simplefs"
 	"github.com/fsconv/fsconv/internal/edit/stage"
 	"github.com/fsconv/fsconv/internal/fault"
 )
 
 // formats is every family of formats that fsconv changes in place.
-var formats = []*stage.Format{}
+var formats = []*stage.Format{
+	&simplefs.Format,
+}
 
 // Formats returns the names of the formats that can be edited, sorted.
 func Formats() []string {

@@ -47,9 +47,9 @@ func (m *mapping) Data(run blockmap.Run) bool {
 }
 
 // checkSize verifies that the blocks are those that a size needs, of which the
-// last few may be missing. The inode is in the given block.
-func (m *mapping) checkSize(block, size, mayLack int64) {
-	needed := units.CeilDiv(size, m.BlockSize)
+// last few may be missing.
+func (m *mapping) checkSize(number, size, mayLack int64) {
+	block, needed := m.InodeBlock(number), units.CeilDiv(size, m.BlockSize)
 	var leading, end int64 // the blocks before the first hole, and up to the last that is none
 	for _, run := range m.runs {
 		if end = run.Index + run.Count; run.Index == leading {
@@ -65,6 +65,7 @@ func (m *mapping) checkSize(block, size, mayLack int64) {
 	}
 	if end > needed {
 		m.scan.Leftover(m.at, block, "blocks are allocated up to byte %d, past the size of %d", m.Offset(end), size)
+		m.scan.Waste.Overlong = append(m.scan.Waste.Overlong, number)
 	}
 }
 

@@ -1,6 +1,7 @@
 package simplefs
 
 import (
+	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/inodes"
 	"github.com/fsconv/fsconv/internal/ondisk/simplefs"
 )
@@ -33,7 +34,8 @@ func (w *walker) checkOrphans(reached *inodes.Ledger) {
 				continue
 			}
 			if kind, ok := w.kindOf(nil, number, record.Type); ok {
-				w.scan.Leftover(nil, w.inodeBlock(number), "leaked inode %d: a %s that no path names", number, kind)
+				w.scan.Leftover(nil, w.InodeBlock(number), "leaked inode %d: a %s that no path names", number, kind)
+				w.scan.Waste.Inodes = append(w.scan.Waste.Inodes, bitmap.Run{Start: number, Count: 1})
 				w.claim(nil, &record)
 			}
 		}

@@ -32,7 +32,7 @@ func (v *volume) Info() (scan.Info, error) {
 			{Name: "log-committed", Value: strconv.Itoa(v.logged)},
 		},
 	}
-	for number := int64(simplefs.RootInode); number < v.inodeEnd(); number++ {
+	for number := int64(simplefs.RootInode); number < v.InodeEnd(); number++ {
 		if table.inode(number).Type == simplefs.TypeFree {
 			info.FreeInodes++
 		}

@@ -11,19 +11,16 @@ import (
 type table []byte
 
 func (v *volume) readTable() (table, error) {
-	return v.device.Bytes(v.InodeOffset(0), v.inodeEnd()*simplefs.InodeSize)
+	return v.device.Bytes(v.InodeOffset(0), v.InodeEnd()*simplefs.InodeSize)
 }
 
 func (t table) inode(number int64) simplefs.Inode {
 	return simplefs.DecodeInode(t[number*simplefs.InodeSize:])
 }
 
-// inodeBlock returns the block that holds an inode.
-func (v *volume) inodeBlock(number int64) int64 { return v.InodeOffset(number) / v.BlockSize }
-
 // load implements [inodes.Format].
 func (w *walker) load(at *scan.Path, number, _ int64) (inodes.Inode, bool) {
-	record, block := w.table.inode(number), w.inodeBlock(number)
+	record, block := w.table.inode(number), w.InodeBlock(number)
 	kind, ok := w.kindOf(at, number, record.Type)
 	if !ok {
 		return inodes.Inode{}, false
@@ -40,13 +37,13 @@ func (w *walker) load(at *scan.Path, number, _ int64) (inodes.Inode, bool) {
 		if size%simplefs.EntrySize != 0 {
 			w.scan.Damage(at, block, "the directory's size is %d, which is no multiple of %d", size, simplefs.EntrySize)
 		}
-		m.checkSize(block, size, 1) // mkfs rounds the root's size up, onto a block that it does not allocate
+		m.checkSize(number, size, 1) // mkfs rounds the root's size up, onto a block that it does not allocate
 		inode.Entries = m.entries(size)
 	case tree.File:
-		m.checkSize(block, size, 0)
+		m.checkSize(number, size, 0)
 		inode.Node.Size, inode.Node.Content = size, m.content(size)
 	default:
-		m.checkSize(block, 0, 0)
+		m.checkSize(number, 0, 0)
 		inode.Node.Device = tree.Device{Major: uint32(record.Major), Minor: uint32(record.Minor)}
 	}
 	return inode, true
@@ -57,9 +54,9 @@ func (w *walker) kindOf(at *scan.Path, number int64, t simplefs.Type) (tree.Kind
 	kind, ok := t.Kind()
 	switch {
 	case t == simplefs.TypeFree:
-		w.scan.Damage(at, w.inodeBlock(number), "inode %d has a name, but is free", number)
+		w.scan.Damage(at, w.InodeBlock(number), "inode %d has a name, but is free", number)
 	case !ok:
-		w.scan.Damage(at, w.inodeBlock(number), "inode %d has the unknown type %d", number, t)
+		w.scan.Damage(at, w.InodeBlock(number), "inode %d has the unknown type %d", number, t)
 	}
 	return kind, ok
 }

@@ -38,7 +38,7 @@ func (v *volume) Walk(s *scan.Scan) (*tree.Node, error) {
 	names := inodes.NewWalker(s, inodes.Format{
 		Root:      simplefs.RootInode,
 		First:     simplefs.RootInode,
-		Last:      v.inodeEnd() - 1,
+		Last:      v.InodeEnd() - 1,
 		HardLinks: simplefs.Traits.HardLinks,
 		Load:      w.load,
 	})

@@ -10,9 +10,6 @@ import (
 	"github.com/fsconv/fsconv/tree"
 )
 
-// dotEntries counts "." and "..".
-const dotEntries = 2
-
 // emit sends the volume from front to back. Nothing in it depends on where on
 // the disk it starts.
 func (v *volume) emit(sink plan.Sink, _ int64) error {
@@ -43,16 +40,10 @@ func (v *volume) emitBitmap(sink plan.Sink) {
 
 // directory returns the data of a directory.
 func (v *volume) directory(dir int) []byte {
-	data := make([]byte, dataSize(v.index.Items[dir].Node))
-	rest := data
-	add := func(name string, item int) {
-		simplefs.Entry{Inode: uint16(inodeOf(item)), Name: name}.Encode(rest)
-		rest = rest[simplefs.EntrySize:]
-	}
-	add(".", dir)
-	add("..", int(v.index.Items[dir].Parent))
+	item := v.index.Items[dir]
+	data := simplefs.NewDirectory(item.Node, inodeOf(dir), inodeOf(int(item.Parent)))
 	for child := range v.index.Children(dir) {
-		add(child.Name, child.Item)
+		data = simplefs.Entry{Inode: uint16(inodeOf(child.Item)), Name: child.Name}.Append(data)
 	}
 	return data
 }

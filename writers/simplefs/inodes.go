@@ -62,21 +62,14 @@ func (v *volume) emitInodes(sink plan.Sink) {
 
 func (v *volume) inode(i int) *simplefs.Inode {
 	item := v.index.Items[i]
-	n := &simplefs.Inode{
-		Type:  simplefs.TypeOf(item.Kind),
-		Links: uint16(item.Names + item.Subdirs),
-		Size:  uint32(dataSize(item.Node)),
-	}
-	if item.Kind.IsDevice() {
-		n.Major, n.Minor = uint16(item.Device.Major), uint16(item.Device.Minor)
-	}
+	n := simplefs.NewInode(item.Node, int64(item.Names+item.Subdirs))
 	v.layout(i).Roots(n.Pointers[:])
-	return n
+	return &n
 }
 
 // layout returns the blocks of an item. A hole gets blocks too, since the
 // kernel would try to allocate one while reading.
 func (v *volume) layout(item int) *blockmap.Layout {
-	data := blockmap.Dense(dataSize(v.index.Items[item].Node))
+	data := blockmap.Dense(simplefs.DataSize(v.index.Items[item].Node))
 	return v.Shape().Lay(data, blockmap.From(v.DataStart()+v.starts[item]))
 }

@@ -17,13 +17,13 @@ func limits(variant *simplefs.Variant) tree.Limits {
 		MaxFileSize: maxSize,
 		MaxVolume:   variant.Offset(simplefs.MaxBlocks),
 		MaxDevice:   tree.Device{Major: math.MaxUint16, Minor: math.MaxUint16},
-		MaxLinks:    math.MaxUint16,
+		MaxLinks:    simplefs.MaxLinks,
 		CheckNode: func(n *tree.Node) error {
-			if n.Kind != tree.Dir || dataSize(n) <= maxSize {
+			if n.Kind != tree.Dir || simplefs.DataSize(n) <= maxSize {
 				return nil
 			}
 			return fault.Unsupported("directory has %d entries; %s allows %d (move some into subdirectories)",
-				len(n.Entries()), variant.Name, maxSize/simplefs.EntrySize-dotEntries)
+				len(n.Entries()), variant.Name, maxSize/simplefs.EntrySize-simplefs.DotEntries)
 		},
 	}
 }

@@ -52,7 +52,7 @@ func planVolume(variant *simplefs.Variant, r *plan.Request) (*plan.Plan, error) 
 func (v *volume) allocate() {
 	v.starts = make([]int64, len(v.index.Items)+1)
 	for i, item := range v.index.Items {
-		v.starts[i+1] = v.starts[i] + v.Shape().Count(blockmap.Dense(dataSize(item.Node))).Total()
+		v.starts[i+1] = v.starts[i] + v.Shape().Count(blockmap.Dense(simplefs.DataSize(item.Node))).Total()
 	}
 }
 
@@ -60,15 +60,3 @@ func (v *volume) allocate() {
 func (v *volume) usedBlocks() int64 { return v.starts[len(v.index.Items)] }
 
 func (v *volume) firstFree() int64 { return v.DataStart() + v.usedBlocks() }
-
-// dataSize returns the size in a node's inode.
-func dataSize(n *tree.Node) int64 {
-	switch n.Kind {
-	case tree.Dir:
-		return int64(dotEntries+len(n.Entries())) * simplefs.EntrySize
-	case tree.File:
-		return n.Size
-	default:
-		return 0
-	}
-}

@@ -1,12 +1,18 @@
 package simplefs
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/fsconv/fsconv/tree"
+)
 
 const (
 	// EntrySize is the bytes of the record.
 	EntrySize = 16
 	// MaxName is the bytes of the longest name, which has no NUL after it.
 	MaxName = 14
+	// DotEntries counts "." and "..".
+	DotEntries = 2
 )
 
 // An Entry is one slot of a directory.
@@ -22,8 +28,22 @@ func (e Entry) Encode(b []byte) {
 	clear(name[copy(name, e.Name):])
 }
 
+// Append adds the record to a directory's data.
+func (e Entry) Append(data []byte) []byte {
+	var b [EntrySize]byte
+	e.Encode(b[:])
+	return append(data, b[:]...)
+}
+
 // DecodeEntry reads the record.
 func DecodeEntry(b []byte) Entry {
 	name, _, _ := bytes.Cut(b[2:EntrySize], []byte{0})
 	return Entry{Inode: le.Uint16(b), Name: string(name)}
+}
+
+// NewDirectory returns "." and ".." for a directory that is the inode self in
+// the inode parent, with room to append its entries.
+func NewDirectory(dir *tree.Node, self, parent int64) []byte {
+	data := Entry{uint16(self), "."}.Append(make([]byte, 0, DataSize(dir)))
+	return Entry{uint16(parent), ".."}.Append(data)
 }

@@ -13,6 +13,8 @@ const (
 	RootInode = 1
 	// MaxInodes is how many numbers an entry can name, 0 included.
 	MaxInodes = math.MaxUint16 + 1
+	// MaxLinks is the highest link count.
+	MaxLinks = math.MaxUint16
 	// DirectPointers is how many pointers come before the one to a pointer block.
 	DirectPointers = 12
 )
@@ -59,6 +61,27 @@ type Inode struct {
 	Links        uint16 // of a directory, 1 plus its subdirectories
 	Size         uint32
 	Pointers     [DirectPointers + 1]uint32
+}
+
+// NewInode returns the record of a node, without its pointers.
+func NewInode(n *tree.Node, links int64) Inode {
+	record := Inode{Type: TypeOf(n.Kind), Links: uint16(links), Size: uint32(DataSize(n))}
+	if n.Kind.IsDevice() {
+		record.Major, record.Minor = uint16(n.Device.Major), uint16(n.Device.Minor)
+	}
+	return record
+}
+
+// DataSize returns the size in a new node's inode.
+func DataSize(n *tree.Node) int64 {
+	switch n.Kind {
+	case tree.Dir:
+		return int64(DotEntries+len(n.Entries())) * EntrySize
+	case tree.File:
+		return n.Size
+	default:
+		return 0
+	}
 }
 
 // Encode writes the record.

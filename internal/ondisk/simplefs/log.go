@@ -10,6 +10,9 @@ type LogHeader struct {
 // LogCapacity returns how many blocks a transaction can have.
 func (s *Superblock) LogCapacity() int64 { return min(s.LogBlocks-1, s.BlockSize/4-1) }
 
+// CopyOffset returns the byte at which a transaction's i-th copy starts.
+func (s *Superblock) CopyOffset(i int) int64 { return s.Offset(s.LogStart + 1 + int64(i)) }
+
 // Encode writes the record.
 func (h LogHeader) Encode(b []byte) {
 	le.PutUint32(b, uint32(h.Count))

@@ -83,6 +83,12 @@ func (s *Superblock) CheckGeometry() error {
 
 func (s *Superblock) inodeBlocks() int64 { return units.CeilDiv(s.Inodes*InodeSize, s.BlockSize) }
 
+// InodeEnd returns the first number after the inodes that an entry can name.
+func (s *Superblock) InodeEnd() int64 { return min(s.Inodes, MaxInodes) }
+
+// InodeBlock returns the block that holds an inode.
+func (s *Superblock) InodeBlock(number int64) int64 { return s.InodeOffset(number) / s.BlockSize }
+
 // InodeOffset returns the byte at which an inode starts.
 func (s *Superblock) InodeOffset(number int64) int64 {
 	return s.Offset(s.InodeStart) + number*InodeSize
