@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fsconv/fsconv/internal/edit/lucarnefs"
 	"github.com/fsconv/fsconv/internal/edit/simplefs"
 	"github.com/fsconv/fsconv/internal/edit/stage"
 	"github.com/fsconv/fsconv/internal/fault"
@@ -11,6 +12,7 @@ import (
 
 // formats is every family of formats that fsconv changes in place.
 var formats = []*stage.Format{
+	&lucarnefs.Format,
 	&simplefs.Format,
 }
 
