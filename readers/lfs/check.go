@@ -31,7 +31,7 @@ func (w *walker) check(paths *inodes.Walker) {
 // checkJournal warns of a journal that a clean volume does not need, but from
 // which it could not recover.
 func (w *walker) checkJournal() {
-	if _, err := w.journalHeader(); errors.Is(err, fault.ErrDamaged) || errors.Is(err, fault.ErrUnsupported) {
+	if _, err := w.ReadJournalHeader(w.device); errors.Is(err, fault.ErrDamaged) || errors.Is(err, fault.ErrUnsupported) {
 		w.scan.Warn(nil, int64(w.Journal), "if the volume were dirty, it could not be read: %v", err)
 	} else {
 		w.ok(nil, err)

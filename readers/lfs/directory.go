@@ -26,25 +26,12 @@ func (w *walker) entries(at *scan.Path, runs []blockmap.Run) iter.Seq[inodes.Ent
 // parse yields the entries of the block that was just read, as far as their
 // lengths lead. It reports whether yield wants more.
 func (w *walker) parse(at *scan.Path, block int64, yield func(inodes.Entry) bool) bool {
-	for offset := 0; offset < len(w.block); {
-		rest := w.block[offset:]
-		if len(rest) < lfs.EntrySize {
-			w.scan.Damage(at, block, "the last entry ends %d bytes before its block does", len(rest))
-			break
-		}
-		e := lfs.DecodeEntry(rest)
-		least := lfs.EntrySize
-		if e.Inode != 0 {
-			least += int(e.NameLength) // the NUL may be missing
-		}
-		if int(e.Length) < least || int(e.Length) > len(rest) {
-			w.scan.Damage(at, block, "the entry at byte %d has the length %d, but needs %d and has room for %d", offset, e.Length, least, len(rest))
-			break
-		}
-		if e.Inode != 0 && !yield(w.entry(at, block, e, string(rest[lfs.EntrySize:least]))) {
+	for r, err := range lfs.Records(w.block) {
+		if err != nil {
+			w.scan.Damage(at, block, "%v", err)
+		} else if !yield(w.entry(at, block, r.Entry, string(r.Name))) {
 			return false
 		}
-		offset += int(e.Length)
 	}
 	return true
 }

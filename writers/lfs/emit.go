@@ -7,7 +7,6 @@ import (
 	"github.com/fsconv/fsconv/internal/ondisk/lfs"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/units"
-	"github.com/fsconv/fsconv/internal/unixmode"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -37,37 +36,31 @@ func emitOnes(sink plan.Sink, offset, count int64) {
 
 func (v *volume) inode(i int) lfs.Inode {
 	item := v.index.Items[i]
-	size := v.size(item.Node)
-	layout := v.lay(i, size)
-	inode := lfs.Inode{
-		Mode:     uint16(unixmode.Encode(item.Kind, item.Mode)),
-		Links:    uint16(item.Names),
-		UID:      item.UID,
-		GID:      item.GID,
-		Size:     uint64(size),
-		Accessed: item.AccessTime.Or(item.ModTime).Unix(),
-		Changed:  item.ChangeTime.Or(item.ModTime).Unix(),
-		Modified: item.ModTime.Unix(),
-		Blocks:   uint64(layout.Total()),
+	links := item.Names
+	if item.Kind == tree.Dir {
+		links = lfs.DirLinks + item.Subdirs
 	}
-	layout.Roots(inode.Pointers[:])
-	switch {
-	case item.Kind == tree.Dir:
-		inode.Links = uint16(lfs.DirLinks + item.Subdirs)
-	case item.Kind.IsDevice():
-		inode.Pointers[0] = unixmode.EncodeDevice32(item.Device)
-	}
-	return inode
+	size := lfs.DataSize(item.Node, v.shape.BlockSize)
+	return lfs.NewInode(item.Node, uint16(links), size, v.lay(i, size))
 }
 
 func (v *volume) emitData(sink plan.Sink, i int) {
 	n := v.index.Items[i].Node
-	size, content := v.size(n), n.Content
+	content := n.Content
 	switch n.Kind {
 	case tree.Dir:
-		content = tree.Bytes(v.encodeDir(i, size))
+		content = tree.Bytes(v.encodeDir(i))
 	case tree.Symlink:
 		content = strings.NewReader(n.Target)
 	}
-	v.lay(i, size).Emit(sink, v.Offset, content)
+	v.lay(i, lfs.DataSize(n, v.shape.BlockSize)).Emit(sink, v.Offset, content)
+}
+
+func (v *volume) encodeDir(i int) []byte {
+	dir := v.index.Items[i]
+	children := make([]int64, 0, len(dir.Entries()))
+	for child := range v.index.Children(i) {
+		children = append(children, inodeOf(child.Item))
+	}
+	return lfs.EncodeDir(dir.Node, v.shape.BlockSize, inodeOf(i), inodeOf(int(dir.Parent)), children)
 }

@@ -2,7 +2,6 @@ package lfs
 
 import (
 	"context"
-	"iter"
 
 	"github.com/fsconv/fsconv/internal/blockmap"
 	"github.com/fsconv/fsconv/internal/fault"
@@ -58,36 +57,16 @@ func planVolume(_ context.Context, r *plan.Request) (*plan.Plan, error) {
 func (v *volume) allocate() {
 	v.starts = make([]int64, len(v.index.Items)+1)
 	for i, item := range v.index.Items {
+		data := lfs.DataExtents(item.Node, lfs.DataSize(item.Node, v.shape.BlockSize), v.shape.BlockSize)
 		// Files can add up to any size. Stop at one that no volume holds.
-		v.starts[i+1] = min(v.starts[i]+v.shape.Count(v.data(item.Node, v.size(item.Node))).Total(), lfs.MaxBlocks)
+		v.starts[i+1] = min(v.starts[i]+v.shape.Count(data).Total(), lfs.MaxBlocks)
 	}
-}
-
-// size returns the bytes of a node's data.
-func (v *volume) size(n *tree.Node) int64 {
-	switch n.Kind {
-	case tree.File:
-		return n.Size
-	case tree.Dir:
-		return v.dirSize(n)
-	case tree.Symlink:
-		return int64(len(n.Target))
-	default:
-		return 0
-	}
-}
-
-// data yields the ranges that need blocks, in a node of this size.
-func (v *volume) data(n *tree.Node, size int64) iter.Seq[tree.Extent] {
-	if n.Kind == tree.File {
-		return n.Data(v.shape.BlockSize)
-	}
-	return blockmap.Dense(size)
 }
 
 // lay returns the blocks of an item of this size.
 func (v *volume) lay(item int, size int64) *blockmap.Layout {
-	return v.shape.Lay(v.data(v.index.Items[item].Node, size), blockmap.From(v.DataStart()+v.starts[item]))
+	data := lfs.DataExtents(v.index.Items[item].Node, size, v.shape.BlockSize)
+	return v.shape.Lay(data, blockmap.From(v.DataStart()+v.starts[item]))
 }
 
 // inodeOf returns the number of an item's inode.

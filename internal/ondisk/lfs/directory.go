@@ -1,6 +1,9 @@
 package lfs
 
 import (
+	"iter"
+
+	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/internal/unixmode"
 	"github.com/fsconv/fsconv/tree"
@@ -53,3 +56,43 @@ func (e Entry) Encode(b []byte) {
 
 // EncodeName writes a name and its NUL after the entry at the start of b.
 func EncodeName(b []byte, name string) { b[EntrySize+copy(b[EntrySize:], name)] = 0 }
+
+// A Record is an entry that is in use, and its place in a block.
+type Record struct {
+	Entry
+	Name   []byte // a part of the block
+	Offset int
+}
+
+// Records yields the entries in use of one block, as far as their lengths lead.
+// If those do not tile the block, it ends with an error.
+func Records(block []byte) iter.Seq2[Record, error] {
+	return func(yield func(Record, error) bool) {
+		for offset := 0; offset < len(block); {
+			r, err := decodeRecord(block, offset)
+			if err != nil {
+				yield(r, err)
+				return
+			}
+			if r.Inode != 0 && !yield(r, nil) {
+				return
+			}
+			offset += int(r.Length)
+		}
+	}
+}
+
+func decodeRecord(block []byte, offset int) (Record, error) {
+	rest := block[offset:]
+	if len(rest) < EntrySize {
+		return Record{}, fault.Damaged("the last entry ends %d bytes before its block does", len(rest))
+	}
+	e, least := DecodeEntry(rest), EntrySize
+	if e.Inode != 0 {
+		least += int(e.NameLength) // the NUL may be missing
+	}
+	if int(e.Length) < least || int(e.Length) > len(rest) {
+		return Record{}, fault.Damaged("the entry at byte %d has the length %d, but needs %d and has room for %d", offset, e.Length, least, len(rest))
+	}
+	return Record{e, rest[EntrySize:least], offset}, nil
+}

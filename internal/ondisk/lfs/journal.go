@@ -18,6 +18,9 @@ var (
 	CommitTag     = Tag([]byte("LFSC"))
 )
 
+// JournalHeaderSize is the bytes of a [JournalHeader].
+const JournalHeaderSize = 24
+
 // A JournalHeader has the journal's first block. The others form the ring. A
 // header that is all zero is valid too.
 type JournalHeader struct {
@@ -52,6 +55,9 @@ type Descriptor struct {
 	Sequence uint64
 	Homes    []uint64
 }
+
+// Length returns how many positions the transaction takes, its commit included.
+func (d Descriptor) Length() int64 { return int64(len(d.Homes)) + 2 }
 
 // MaxHomes returns how many home blocks one descriptor can list.
 func MaxHomes(blockSize int) int { return (blockSize - descriptorSize) / homeSize }

@@ -7,8 +7,9 @@ const (
 	Magic   = 0x1F51F510
 	Version = 1
 
-	SuperblockBlock = 1
-	SuperblockSize  = 1024
+	SuperblockBlock  = 1
+	SuperblockSize   = 1024
+	SuperblockFields = 104 // the bytes before its padding
 )
 
 // State says whether the journal must be replayed.
