@@ -36,22 +36,12 @@ func (w *walker) blockEntries(at *scan.Path, block int64) iter.Seq[jfs.Entry] {
 		if !ok {
 			return
 		}
-		end := jfs.DecodeDirEnd(b)
-		if end < jfs.DirHeaderSize {
-			w.scan.Damage(at, block, "the count of unused bytes is %d, more than %d", jfs.BlockSize-end, jfs.BlockSize-jfs.DirHeaderSize)
-		}
-		for offset := jfs.DirHeaderSize; offset < end; {
-			e, ok := jfs.DecodeEntry(b[offset:end])
-			switch {
-			case !ok:
-				w.scan.Damage(at, block, "the entry at byte %d runs past the %d bytes in use", offset, end)
-			case e.Name == "": // as in a block of zeros, which is best reported once
-				w.scan.Damage(at, block, "the entry at byte %d has an empty name", offset)
-			case yield(e):
-				offset += e.Size()
-				continue
+		for e, err := range jfs.DecodeDirBlock(b) {
+			if err != nil {
+				w.scan.Damage(at, block, "%v", err)
+			} else if !yield(e) {
+				return
 			}
-			return
 		}
 	}
 }

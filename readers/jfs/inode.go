@@ -31,7 +31,7 @@ func (w *walker) load(at *scan.Path, id, parent int64) (inodes.Inode, bool) {
 	}
 
 	loaded := inodes.Inode{Node: &tree.Node{Kind: kind}, Block: scan.NoBlock}
-	size, runs := int64(inode.Size), w.claim(at, kind, &inode)
+	size, runs := int64(inode.Size), w.claim(at, id, kind, &inode)
 	if kind == tree.Dir {
 		if w.scan.Checking && size%jfs.BlockSize != 0 {
 			w.scan.Damage(at, scan.NoBlock, "the directory's size, %d, is not a whole number of blocks", size)

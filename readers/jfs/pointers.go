@@ -23,11 +23,12 @@ type claimer struct {
 }
 
 // claim takes an inode's blocks, and returns those that hold its data.
-func (w *walker) claim(at *scan.Path, kind tree.Kind, inode *jfs.Inode) []blockmap.Run {
+func (w *walker) claim(at *scan.Path, id int64, kind tree.Kind, inode *jfs.Inode) []blockmap.Run {
 	c := &claimer{walker: w, at: at, length: units.CeilDiv(int64(inode.Size), jfs.BlockSize)}
 	w.pointers.Walk(inode.Pointers[:], c)
 	if c.stale != 0 {
 		w.scan.Leftover(at, c.stale, "a pointer past the end of the %d bytes is not 0", inode.Size)
+		w.scan.Waste.Overlong = append(w.scan.Waste.Overlong, id)
 	}
 	switch {
 	case c.broken || c.mapped == c.length:

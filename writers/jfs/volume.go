@@ -49,7 +49,7 @@ func (v *volume) allocate() {
 	for i, item := range v.index.Items {
 		size := item.Size
 		if item.Kind == tree.Dir {
-			size = v.directorySize(i)
+			size = jfs.DirSize(v.entries(i))
 		}
 		v.files[i] = file{size: size, first: v.used + 1}
 		v.used += jfs.Shape.Count(blockmap.Dense(size)).Total()

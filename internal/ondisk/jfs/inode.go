@@ -11,6 +11,9 @@ const (
 	InodeSize = 64
 	Direct    = 12 // pointers to data; a singly and a doubly indirect one follow
 	Levels    = 2  // of indirection
+
+	SizeOffset     = 4 // of the size, within an inode
+	PointersOffset = 8 // of the first pointer
 )
 
 // Root is the inode of the root directory.
@@ -65,9 +68,9 @@ type Inode struct {
 
 // DecodeInode reads an inode.
 func DecodeInode(b []byte) Inode {
-	n := Inode{Type: Type(b[0]), Link: be.Uint32(b) & MaxInodes, Size: be.Uint32(b[4:])}
+	n := Inode{Type: Type(b[0]), Link: be.Uint32(b) & MaxInodes, Size: be.Uint32(b[SizeOffset:])}
 	for i := range n.Pointers {
-		n.Pointers[i] = DecodePointer(b[8+PointerSize*i:])
+		n.Pointers[i] = DecodePointer(b[PointersOffset+PointerSize*i:])
 	}
 	return n
 }
@@ -75,8 +78,8 @@ func DecodeInode(b []byte) Inode {
 // Encode writes an inode.
 func (n Inode) Encode(b []byte) {
 	be.PutUint32(b, uint32(n.Type)<<24|n.Link&MaxInodes)
-	be.PutUint32(b[4:], n.Size)
+	be.PutUint32(b[SizeOffset:], n.Size)
 	for i, block := range n.Pointers {
-		EncodePointer(b[8+PointerSize*i:], block)
+		EncodePointer(b[PointersOffset+PointerSize*i:], block)
 	}
 }

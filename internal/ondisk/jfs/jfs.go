@@ -15,7 +15,8 @@
 //	free       the id of the next free block
 //
 // Encode methods and Decode functions take a slice that starts at the record and
-// is at least its size. Decoding judges no value: each is as untrusted as the image.
+// is at least its size. Decoding judges no value that it can
+// step over: each is as untrusted as the image.
 package jfs
 
 import (
