@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fsconv/fsconv/internal/edit/jfs"
 	"github.com/fsconv/fsconv/internal/edit/lfs"
 	"github.com/fsconv/fsconv/internal/edit/lucarnefs"
 	"github.com/fsconv/fsconv/internal/edit/simplefs"
@@ -13,6 +14,7 @@ import (
 
 // formats is every family of formats that fsconv changes in place.
 var formats = []*stage.Format{
+	&jfs.Format,
 	&lucarnefs.Format,
 	&lfs.Format,
 	&simplefs.Format,
