@@ -7,6 +7,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/ondisk/lxfs"
+	"github.com/fsconv/fsconv/internal/scan"
 )
 
 // checkHeader verifies the fields that reading does not depend on.
@@ -62,9 +63,10 @@ func (w *walker) checkNames() {
 	}
 	slices.Sort(wrong)
 	for _, block := range wrong {
-		f, report := w.files[block], w.scan.Leftover
-		if f.stated < uint64(f.names) {
-			report = w.scan.Damage // removing a name would free blocks that another needs
+		f, report := w.files[block], w.scan.Damage // removing a name would free blocks that another needs
+		if f.stated > uint64(f.names) {
+			report = w.scan.Leftover
+			w.scan.Waste.Counts = append(w.scan.Waste.Counts, scan.LinkCount{Of: int64(block), Want: int64(f.names)})
 		}
 		report(f.at, int64(block), "the reference count is %d, but the number of names is %d", f.stated, f.names)
 	}
@@ -76,11 +78,12 @@ func (w *walker) checkLeaks() {
 	report := func() {
 		if leaked.Count > 0 {
 			w.scan.Leftover(nil, leaked.Start, "leaked %s: allocated, but part of no path", blocks(leaked))
+			w.scan.Waste.Blocks = append(w.scan.Waste.Blocks, leaked)
 		}
 	}
 	err := w.sweep(w.scan.Err, func(block uint64, link lxfs.Link) {
 		switch {
-		case w.claimed.Has(int64(block)) || w.isBad(link):
+		case w.claimed.Has(int64(block)) || w.Layout.IsBad(link):
 		case leaked.End() == int64(block):
 			leaked.Count++
 		default:

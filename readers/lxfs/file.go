@@ -1,8 +1,6 @@
 package lxfs
 
 import (
-	"bytes"
-
 	"github.com/fsconv/fsconv/internal/ondisk/lxfs"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/tree"
@@ -27,13 +25,9 @@ func (w *walker) file(at *scan.Path, n *tree.Node, e entry) {
 	header := lxfs.DecodeFileHeader(b)
 	w.files[e.Block] = &file{node: n, at: at, stated: header.Names, names: 1, hasType0: e.Flags.Type() == lxfs.TypeFile}
 
-	switch room := (c.blocks() - 1) * w.BlockSize(); {
-	case !whole:
-	case header.Size > uint64(room):
-		w.scan.Damage(at, c[0].Start, "the file has %d bytes, but its chain holds only %d", header.Size, room)
-	default:
+	if whole && w.okAt(at, c[0].Start, w.CheckFile(header, c)) {
 		n.Size = int64(header.Size)
-		n.Content = w.content(c, 1, n.Size)
+		n.Content = w.Content(w.device, c, 1, n.Size)
 	}
 }
 
@@ -55,12 +49,8 @@ func (w *walker) symlink(at *scan.Path, n *tree.Node, e entry) {
 	if len(c) == 0 || !w.ok(at, w.device.Fill(w.block, w.Offset(e.Block))) {
 		return
 	}
-	switch length := bytes.IndexByte(w.block, 0); {
-	case length < 0:
-		w.scan.Damage(at, c[0].Start, "the symlink's target has no NUL within its block")
-	case length == 0:
-		w.scan.Damage(at, c[0].Start, "the symlink's target is empty")
-	case w.ok(at, w.scan.Bounds.CheckName(int64(length))):
-		n.Target = string(w.block[:length])
+	target, err := lxfs.DecodeTarget(w.block)
+	if w.okAt(at, c[0].Start, err) && w.ok(at, w.scan.Bounds.CheckName(int64(len(target)))) {
+		n.Target = target
 	}
 }

@@ -1,9 +1,10 @@
 package lxfs
 
 import (
-	"bufio"
+	"errors"
 
 	"github.com/fsconv/fsconv/internal/bitmap"
+	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/lxfs"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/tree"
@@ -20,9 +21,9 @@ type walker struct {
 	ancestors map[uint64]*scan.Path // the directories being read, by first block
 
 	// Space that each chain, block and directory takes over from the one before.
-	runs   chain
-	block  []byte
-	stream *bufio.Reader
+	runs    lxfs.Chain
+	block   []byte
+	listing lxfs.Listing
 }
 
 // Walk implements [scan.Volume].
@@ -34,7 +35,6 @@ func (v *volume) Walk(s *scan.Scan) (*tree.Node, error) {
 		files:     make(map[uint64]*file),
 		ancestors: make(map[uint64]*scan.Path),
 		block:     make([]byte, v.BlockSize()),
-		stream:    bufio.NewReaderSize(nil, streamSize),
 	}
 	if s.Checking {
 		w.checkHeader()
@@ -88,4 +88,13 @@ func (w *walker) ok(at *scan.Path, err error) bool {
 		w.scan.Fail(at, err)
 	}
 	return err == nil
+}
+
+// okAt is like ok, and gives damage the block where it was found.
+func (w *walker) okAt(at *scan.Path, block int64, err error) bool {
+	if errors.Is(err, fault.ErrDamaged) {
+		w.scan.Damage(at, block, "%v", err)
+		return false
+	}
+	return w.ok(at, err)
 }

@@ -22,7 +22,7 @@ func (v *volume) luxNotes() []tree.Note {
 			continue
 		}
 		count++
-		if size := dirSize(item.Node); size > longestSize {
+		if size := lxfs.DirSize(item.Node); size > longestSize {
 			longest, longestSize = i, size
 		}
 	}

@@ -62,18 +62,7 @@ func (v *volume) allocate() {
 	v.starts = make([]uint64, len(v.index.Items)+1)
 	for i, item := range v.index.Items {
 		// Sparse files can add up to any size. Stop at one that no volume holds.
-		v.starts[i+1] = min(v.starts[i]+v.chainLength(item.Node), maxVolume)
-	}
-}
-
-func (v *volume) chainLength(n *tree.Node) uint64 {
-	switch n.Kind {
-	case tree.Dir:
-		return v.DirBlocks(dirSize(n))
-	case tree.Symlink:
-		return 1
-	default:
-		return v.FileBlocks(n.Size)
+		v.starts[i+1] = min(v.starts[i]+v.ChainLength(item.Node), maxVolume)
 	}
 }
 

@@ -1,5 +1,7 @@
 package lxfs
 
+import "github.com/fsconv/fsconv/tree"
+
 // Sizes in a directory.
 const (
 	DirHeaderSize   = 48
@@ -14,6 +16,20 @@ type DirHeader struct {
 	Times
 	Entries uint64 // that are live
 	Used    uint64 // bytes of the header and all entries, deleted ones included
+}
+
+// NewDirHeader returns the header of a new directory.
+func NewDirHeader(dir *tree.Node) DirHeader {
+	return DirHeader{Times: TimesOf(dir), Entries: uint64(len(dir.Entries())), Used: uint64(DirSize(dir))}
+}
+
+// DirSize returns the bytes of a new directory's header and entries.
+func DirSize(dir *tree.Node) int64 {
+	size := int64(DirHeaderSize)
+	for _, e := range dir.Entries() {
+		size += int64(EntryLength(e.Name))
+	}
+	return size
 }
 
 // DecodeDirHeader reads a directory's header.
@@ -39,6 +55,40 @@ type Entry struct {
 	Length uint16 // bytes to the next entry; 0 ends the directory
 }
 
+// The places of the fields that an edit changes on their own.
+const (
+	FlagsSize         = 2
+	EntryBlockOffset  = 40
+	EntryLengthOffset = 48
+)
+
+// NewEntry returns the entry for the first or a further name of a node that
+// has been fitted to the format, and whose chain starts at block.
+func NewEntry(name string, n *tree.Node, first bool, block uint64) Entry {
+	return Entry{
+		Flags:       NewFlags(TypeOf(n.Kind, first), name),
+		UID:         uint16(n.UID),
+		GID:         uint16(n.GID),
+		Permissions: PermissionsOf(n.Mode),
+		Size:        entrySize(n),
+		Times:       TimesOf(n),
+		Block:       block,
+		Length:      uint16(EntryLength(name)),
+	}
+}
+
+// entrySize returns the size that an entry states for a node.
+func entrySize(n *tree.Node) uint64 {
+	switch n.Kind {
+	case tree.Dir:
+		return uint64(len(n.Entries()))
+	case tree.Symlink:
+		return uint64(len(n.Target))
+	default:
+		return uint64(n.Size)
+	}
+}
+
 // EntryLength returns the Length of a new entry with this name.
 func EntryLength(name string) int { return EntryHeaderSize + len(name) + 1 }
 
@@ -51,8 +101,8 @@ func DecodeEntry(b []byte) Entry {
 		Permissions: Permissions(le.Uint16(b[6:])),
 		Size:        le.Uint64(b[8:]),
 		Times:       decodeTimes(b[16:]),
-		Block:       le.Uint64(b[40:]),
-		Length:      le.Uint16(b[48:]),
+		Block:       le.Uint64(b[EntryBlockOffset:]),
+		Length:      le.Uint16(b[EntryLengthOffset:]),
 	}
 }
 
@@ -64,8 +114,8 @@ func (e Entry) Encode(b []byte) {
 	le.PutUint16(b[6:], uint16(e.Permissions))
 	le.PutUint64(b[8:], e.Size)
 	encodeTimes(b[16:], e.Times)
-	le.PutUint64(b[40:], e.Block)
-	le.PutUint16(b[48:], e.Length)
+	le.PutUint64(b[EntryBlockOffset:], e.Block)
+	le.PutUint16(b[EntryLengthOffset:], e.Length)
 }
 
 // DecodeName returns the name in a whole entry, and whether a NUL ends it.

@@ -1,5 +1,7 @@
 package lxfs
 
+import "github.com/fsconv/fsconv/internal/fault"
+
 // FileHeaderSize is the part of a file's first block that is in use.
 const FileHeaderSize = 16
 
@@ -18,4 +20,24 @@ func DecodeFileHeader(b []byte) FileHeader {
 func (h FileHeader) Encode(b []byte) {
 	le.PutUint64(b, h.Size)
 	le.PutUint64(b[8:], h.Names)
+}
+
+// CheckFile refuses a file whose chain is too short for its size.
+func (g Geometry) CheckFile(h FileHeader, c Chain) error {
+	if room := (c.Blocks() - 1) * g.BlockSize(); h.Size > uint64(room) {
+		return fault.Damaged("the file has %d bytes, but its chain holds only %d", h.Size, room)
+	}
+	return nil
+}
+
+// DecodeTarget reads a symlink's block.
+func DecodeTarget(block []byte) (string, error) {
+	switch target := getText(block); len(target) {
+	case len(block):
+		return "", fault.Damaged("the symlink's target has no NUL within its block")
+	case 0:
+		return "", fault.Damaged("the symlink's target is empty")
+	default:
+		return target, nil
+	}
 }

@@ -65,6 +65,9 @@ func (f Flags) Type() Type { return Type(f >> typeShift & typeMask) }
 // NameLength returns the stated length, which lux's driver leaves at 1.
 func (f Flags) NameLength() int { return int(f>>nameShift&nameMask) + 1 }
 
+// Misstates reports whether a length is stated, and is not that of name.
+func (f Flags) Misstates(name string) bool { return f.NameLength() != 1 && f.NameLength() != len(name) }
+
 // Permissions are the nine Unix bits in reverse: the owner's read is bit 0.
 type Permissions uint16
 

@@ -34,3 +34,6 @@ func (l Layout) MaxLabel() int { return layouts[l].labelSize }
 
 // HeaderLink returns the table's value for block 0.
 func (l Layout) HeaderLink() Link { return layouts[l].headerLink }
+
+// RootOffset returns the place of [Header.Root].
+func (l Layout) RootOffset() int64 { return int64(layouts[l].root) }

@@ -17,7 +17,7 @@
 // Each record has an Encode method and a Decode function. Both take a slice
 // that starts at the record and is at least its size. Encode leaves reserved
 // bytes as they are, so it serves a zeroed buffer and a used volume alike.
-// Decoding judges nothing: the values are as untrusted as the image.
+// Decoding a record judges nothing: the values are as untrusted as the image.
 package lxfs
 
 import (

@@ -1,5 +1,7 @@
 package lxfs
 
+import "github.com/fsconv/fsconv/internal/fault"
+
 // LinkSize is the size of a [Link].
 const LinkSize = 8
 
@@ -39,5 +41,22 @@ func (l Layout) FixedLink(block uint64) Link {
 		return LinkBoot
 	default:
 		return LinkTable
+	}
+}
+
+// IsBad reports whether a link marks its block as unusable.
+func (l Layout) IsBad(link Link) bool { return l == V1 && link == LinkBad }
+
+// CheckInUse refuses a link that a block of a chain cannot have.
+func (l Layout) CheckInUse(link Link) error {
+	switch {
+	case link.IsNext() || link == LinkEnd:
+		return nil
+	case link == LinkFree:
+		return fault.Damaged("the block is in use, but the table marks it free")
+	case l.IsBad(link):
+		return fault.Damaged("the block is in use, but the table marks it bad")
+	default:
+		return fault.Damaged("the block is in use, but the table has the reserved value %#x for it", uint64(link))
 	}
 }
