@@ -1,0 +1,148 @@
+package lfs_test
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/fsconv/fsconv/internal/bitmap"
+	"github.com/fsconv/fsconv/internal/edit/stage"
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/ondisk/lfs"
+	"github.com/fsconv/fsconv/internal/scan"
+	it "github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/tree"
+)
+
+func TestAFileWithMoreBitmapBlocksThanTheJournalHas(t *testing.T) {
+	const size = 14 * 8 * k * k
+	m := newImage(t, size+4*k*k, it.Paths{})
+	free, file := m.super().FreeBlocks, it.Sized(size)
+	s, err := m.stage(t, put("file", file))
+	if err == nil {
+		err = s.Play(t.Context(), disk{it.Memory(m)})
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	m.clean(t)
+	it.Equal(t, m.read(t).Child("file"), file)
+	if m.edit(t, remove("file")); m.super().FreeBlocks != free {
+		t.Errorf("%d blocks are free, want %d", m.super().FreeBlocks, free)
+	}
+}
+
+type disk struct{ it.Memory }
+
+func (disk) Sync() error { return nil }
+
+// long returns a name of which three fill a block.
+func long(i int) string { return fmt.Sprintf("%0*d", lfs.MaxName, i) }
+
+func TestADirectoryGrowsIntoItsDoubleIndirectBlocksAndReusesThem(t *testing.T) {
+	const blocks = 12 + 256 + 257
+	m, file := newImage(t, 1024*k, it.Paths{}), it.File("shared")
+	for i := m.super().Offset(m.super().DataStart() + 1); i < int64(len(m)); i++ {
+		m[i] = 0xA5
+	}
+	var fill, refill []step
+	for i := range 3 * blocks {
+		fill = append(fill, put(long(i), file))
+		refill = append(refill, remove(long(i)), put(long(-i-1), file))
+	}
+	for _, steps := range [][]step{fill, refill} {
+		m.edit(t, steps...)
+		if root := m.inode(lfs.RootInode); root.Size != blocks*k || root.Blocks != blocks+4 || len(m.read(t).Entries()) != 3*blocks {
+			t.Errorf("the root is %+v", root)
+		}
+	}
+}
+
+func TestUnusedEntriesJoinIntoOneGap(t *testing.T) {
+	paths, steps := it.Paths{}, []step{}
+	for i := range (k - 32) / 16 {
+		paths[fmt.Sprintf("%02d", i)] = it.Node(tree.FIFO)
+	}
+	for i := range 17 { // 272 bytes, for an entry of 268
+		steps = append(steps, remove(fmt.Sprint(20+i)))
+	}
+	m := newImage(t, 256*k, paths)
+	if m.edit(t, append(steps, put(long(0), it.Dir()))...); m.inode(lfs.RootInode).Size != k {
+		t.Errorf("the root has grown to %d bytes", m.inode(lfs.RootInode).Size)
+	}
+}
+
+func TestADirectoryGrowsIntoABlockPastItsSize(t *testing.T) {
+	pipe := it.Node(tree.FIFO)
+	m := newImage(t, 128*k, it.Paths{long(0): pipe, long(1): pipe, long(2): pipe, long(3): pipe})
+	m.edit(t, remove(long(3)))
+	m.changeInode(lfs.RootInode, func(n *lfs.Inode) { n.Size = k })
+	free := m.super().FreeBlocks
+	if m.edit(t, put(long(4), pipe)); m.super().FreeBlocks != free {
+		t.Errorf("%d blocks are free, want %d", m.super().FreeBlocks, free)
+	}
+}
+
+func TestAFreedNodeIsWrittenAgain(t *testing.T) {
+	m, file := newImage(t, 128*k, it.Paths{}), it.File("text")
+	m.edit(t, put("a", file), put("a", file), remove("a"), put("b", file), put("c", file))
+	it.Equal(t, m.read(t), it.Tree(it.Paths{"/": it.Dir(), "b": file, "c": file}))
+}
+
+func TestReclaimCountsALeakOnce(t *testing.T) {
+	m := newImage(t, 128*k, it.Paths{})
+	bitmap.Put(m.block(int64(m.super().BlockBitmap)), 100, true)
+	m.changeSuper(func(s *lfs.Superblock) { s.FreeInodes = 0 })
+	m.edit(t, func(e stage.Editor) error { return e.Reclaim(scan.Waste{Blocks: []bitmap.Run{{Start: 100, Count: 1}}}) })
+}
+
+func TestTooManyNames(t *testing.T) {
+	dir, file := it.Dir(), it.File("")
+	for i := range lfs.MaxLinks {
+		dir.Set(fmt.Sprintf("%05d", i), file)
+	}
+	m := newImage(t, 2048*k, it.Paths{})
+	if _, err := m.stage(t, put("dir", dir), put("more", file)); !errors.Is(err, fault.ErrNoFit) || !strings.Contains(err.Error(), "65535 names") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestDamageIsRefused(t *testing.T) {
+	const dir, file, sub = 3, 4, 5
+	entry := func(m image, offset int, inode uint64) {
+		le.PutUint64(m.block(int64(m.inode(dir).Pointers[0]))[offset:], inode)
+	}
+	change := func(number int64, change func(*lfs.Inode)) func(image) {
+		return func(m image) { m.changeInode(number, change) }
+	}
+	for want, spoil := range map[string]func(image){
+		"block 19 is out of range": change(file, func(n *lfs.Inode) { n.Pointers[12] = 19 }),
+		"has a second owner":       change(file, func(n *lfs.Inode) { n.Pointers[1] = n.Pointers[0] }),
+		"inode 4 is in use, but":   change(file, func(n *lfs.Inode) { n.Links = 1 }),
+		"a deletion time":          change(file, func(n *lfs.Inode) { n.Deleted = 1 }),
+		"has a hole":               change(dir, func(n *lfs.Inode) { n.Size += k }),
+		"is 2, but should be 3":    change(dir, func(n *lfs.Inode) { n.Links = 2 }),
+		`".." names inode 5`:       func(m image) { entry(m, 16, sub) },
+		"inode 5 is a directory":   func(m image) { entry(m, 32, sub) },
+		"inode 3 is in use, but":   func(m image) { entry(m, 64, dir) },
+		"a cycle":                  func(m image) { entry(m, 64, lfs.RootInode) },
+		"but the volume has 8":     func(m image) { entry(m, 64, 9) },
+		"head is at position 15":   func(m image) { lfs.JournalHeader{Tag: lfs.HeaderTag, Head: ringLen}.Encode(m.block(header)) },
+	} {
+		linked := it.Sized(13 * k)
+		m := newImage(t, 128*k, it.Paths{"dir": it.Dir(), "dir/a": linked, "dir/b": linked, "dir/sub": it.Dir()})
+		spoil(m)
+		if _, err := m.stage(t, remove("dir")); !errors.Is(err, fault.ErrDamaged) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want damage: %s", err, want)
+		}
+	}
+}
+
+func TestAForeignJournalIsLeftAlone(t *testing.T) {
+	m := newImage(t, 128*k, it.Paths{})
+	copy(m.block(header), "JBD2")
+	if _, err := m.stage(t, put("dir", it.Dir())); !errors.Is(err, fault.ErrUnsupported) {
+		t.Errorf("got %v", err)
+	}
+}
