@@ -7,6 +7,7 @@ import (
 	"github.com/fsconv/fsconv/internal/edit/jfs"
 	"github.com/fsconv/fsconv/internal/edit/lfs"
 	"github.com/fsconv/fsconv/internal/edit/lucarnefs"
+	"github.com/fsconv/fsconv/internal/edit/lxfs"
 	"github.com/fsconv/fsconv/internal/edit/simplefs"
 	"github.com/fsconv/fsconv/internal/edit/stage"
 	"github.com/fsconv/fsconv/internal/fault"
@@ -17,6 +18,7 @@ var formats = []*stage.Format{
 	&jfs.Format,
 	&lucarnefs.Format,
 	&lfs.Format,
+	&lxfs.Format,
 	&simplefs.Format,
 }
 

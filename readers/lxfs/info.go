@@ -1,13 +1,11 @@
 package lxfs
 
 import (
-	"math"
 	"slices"
 	"strconv"
 
 	"github.com/fsconv/fsconv/internal/ondisk/lxfs"
 	"github.com/fsconv/fsconv/internal/scan"
-	"github.com/fsconv/fsconv/tree"
 )
 
 // bootSignatureSize is the end of the first sector that is not code.
@@ -40,12 +38,12 @@ func (v *volume) Info() (scan.Info, error) {
 	detail("blocks", strconv.FormatUint(v.Blocks, 10))
 	detail("root-block", strconv.FormatUint(v.Root, 10))
 	if v.Layout == lxfs.Draft {
-		detail("accessed", timeOf(v.Accessed).String())
+		detail("accessed", lxfs.TimeOf(v.Accessed).String())
 	}
 	if program != nil {
 		detail("boot-arch", program.Arch.String())
 		detail("boot-description", program.Description)
-		detail("boot-time", timeOf(program.Modified).String())
+		detail("boot-time", lxfs.TimeOf(program.Modified).String())
 	}
 	return info, nil
 }
@@ -65,5 +63,3 @@ func (v *volume) bootProgram() (*lxfs.BootHeader, error) {
 	}
 	return new(lxfs.DecodeBootHeader(b)), nil
 }
-
-func timeOf(seconds uint64) tree.Time { return tree.Unix(int64(min(seconds, math.MaxInt64)), 0) }

@@ -79,7 +79,7 @@ func (w *walker) add(dir *tree.Node, at *scan.Path, e entry) {
 }
 
 func setTimes(n *tree.Node, t lxfs.Times) {
-	n.BirthTime, n.ModTime, n.AccessTime = timeOf(t.Created), timeOf(t.Modified), timeOf(t.Accessed)
+	n.BirthTime, n.ModTime, n.AccessTime = lxfs.TimeOf(t.Created), lxfs.TimeOf(t.Modified), lxfs.TimeOf(t.Accessed)
 }
 
 // ok reports whether err is nil, and otherwise passes it to the scan.

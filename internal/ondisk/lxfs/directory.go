@@ -5,6 +5,7 @@ import "github.com/fsconv/fsconv/tree"
 // Sizes in a directory.
 const (
 	DirHeaderSize   = 48
+	DirHeaderFields = 40  // the part of the header that is not reserved
 	EntryHeaderSize = 64  // the part of an entry before its name
 	DirSlack        = 64  // zeros to leave after the last entry, where lux's driver looks
 	MaxName         = 511 // bytes to write; the flags could express one more
