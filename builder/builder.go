@@ -105,6 +105,9 @@ func (b *Build) plan(ctx context.Context, m *manifest.Manifest) error {
 	if err := b.eachVolume(ctx, b.assemble); err != nil {
 		return err
 	}
+	if err := b.pairSlaves(); err != nil {
+		return err
+	}
 	if err := b.protectInputs(); err != nil {
 		return err
 	}

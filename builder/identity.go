@@ -88,6 +88,8 @@ func (b *Build) identify() (partition.Spec, error) {
 			r.UUID = cmp.Or(r.UUID, seed.id(v.role("volume")))
 			r.Time, r.PartGUID, r.Disk = b.time, guid, disk
 			disk.Volumes = append(disk.Volumes, plan.Neighbour{Format: v.format, Request: r})
+		} else if v.image != nil {
+			disk.Images = append(disk.Images, v.image.Content)
 		}
 	}
 	for i, v := range b.volumes {

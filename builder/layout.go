@@ -79,15 +79,21 @@ func (b *Build) checkRoomToFill(ctx context.Context, spec partition.Spec) error 
 
 // planFixed plans the volumes whose size does not wait for the others.
 func (b *Build) planFixed(ctx context.Context, spec partition.Spec, slack bool) error {
-	return b.eachVolume(ctx, func(ctx context.Context, v *volume) error {
-		if v.grows() && spec.Size != 0 {
-			return nil
+	for _, slaves := range []bool{false, true} { // A slave's plan comes from its master's.
+		err := b.eachVolume(ctx, func(ctx context.Context, v *volume) error {
+			if (v.master != nil) != slaves || v.grows() && spec.Size != 0 {
+				return nil
+			}
+			if v.request.Granule = 0; slack && v.format != nil && v.Size == 0 {
+				v.request.Granule = min(cmp.Or(v.Align, spec.Align, units.MiB), units.MiB)
+			}
+			return v.makePlan(ctx)
+		})
+		if err != nil {
+			return err
 		}
-		if v.request.Granule = 0; slack && v.format != nil && v.Size == 0 {
-			v.request.Granule = min(cmp.Or(v.Align, spec.Align, units.MiB), units.MiB)
-		}
-		return v.makePlan(ctx)
-	})
+	}
+	return nil
 }
 
 // grows reports whether the volume's bytes depend on the room that the disk has left.
@@ -110,6 +116,8 @@ func (b *Build) place(spec partition.Spec) (err error) {
 
 func (v *volume) makePlan(ctx context.Context) (err error) {
 	switch {
+	case v.master != nil:
+		v.plan, err = v.master.plan.PlanSlave(&v.request)
 	case v.format != nil:
 		if v.plan, err = v.format.Plan(ctx, &v.request); err == nil {
 			err = v.refuseLosses(v.plan.Notes)

@@ -93,7 +93,9 @@ func (v *volume) report(p partition.Partition) PartitionReport {
 		r.MBRType = fmt.Sprintf("0x%02x", p.HybridType)
 	}
 	if v.format != nil {
-		r.Format, r.Paths = v.format.Name, countPaths(v.request.Tree)
+		if r.Format = v.format.Name; v.master == nil {
+			r.Paths = countPaths(v.request.Tree)
+		}
 		if v.format.Archive {
 			r.Free += p.Size - v.plan.Size
 		}

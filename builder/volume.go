@@ -22,6 +22,7 @@ type volume struct {
 
 	format    *plan.Format
 	request   plan.Request
+	master    *volume // of a slave
 	templates []template
 	newest    tree.Time // in its sources
 

@@ -74,6 +74,7 @@ func checkDisk(d *decoder, m *Manifest, g given) {
 	}
 	d.checkUnique(m)
 	d.checkFill(m, g)
+	d.checkSlaves(m)
 	d.checkReferences()
 }
 

@@ -88,7 +88,9 @@ func (d *comparison) partitions(ctx context.Context, number int, a, b side) erro
 	switch {
 	case a.volume == nil || b.volume == nil:
 		whole.What = tree.DiffPresence
-	case !isForeign(a.volume) && !isForeign(b.volume):
+	case a.volume.Master != nil && b.volume.Master != nil:
+		return nil // What they hold is compared with their masters' trees.
+	case a.hasTree() && b.hasTree():
 		return d.trees(ctx, number, a, b)
 	case whole.A != whole.B:
 		whole.What = diffFormat
@@ -170,11 +172,13 @@ func (d *comparison) readDirectory(ctx context.Context, s, other side) (*tree.No
 
 func (s side) isWholeDisk() bool { return s.Table != nil && s.Picked == nil }
 
+func (s side) hasTree() bool { return !isForeign(s.volume) && s.volume.Master == nil }
+
 func (s side) format() string {
 	if s.volume == nil {
 		return tree.Missing
 	}
-	return cmp.Or(s.volume.Format, "no known format")
+	return cmp.Or(s.volume.Format, "no known format") + when(s.volume.Master != nil, " slave")
 }
 
 // raw returns the bytes of one partition of a whole disk.

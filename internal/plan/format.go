@@ -26,6 +26,10 @@ type Format struct {
 	ID         IDKind
 	Options    []Declared
 
+	// MaxSlaves is how many further volumes one tree may spread over. If it is
+	// not 0, Options has [SlaveOf], and plans have PlanSlave.
+	MaxSlaves int
+
 	// Label returns a label as the volume would hold it and blkid print it, or
 	// says why it cannot. It is nil if the format has no label.
 	Label func(label string) (string, error)
@@ -62,15 +66,23 @@ type Request struct {
 	Name     string    // of the partition
 	PartGUID uuid.UUID // that the partition has, or would have under GPT
 	Disk     *Disk
+	Slaves   []Slave // in the manifest's order; a volume that has any has a Size
 
 	Jobs  int
 	Spool *spool.Pool // for a format that compresses
+}
+
+// A Slave is a volume that takes what another has no room for. Its Tree is empty.
+type Slave struct {
+	*Request
+	Sized bool // its Size is final already, being neither automatic nor what the disk has left
 }
 
 // Disk is what a volume may know of the disk round it.
 type Disk struct {
 	GUID    uuid.UUID // that the disk has, or would have under GPT
 	Volumes []Neighbour
+	Images  []io.ReaderAt // the partitions that are copied as they are
 }
 
 // A Neighbour is one of the volumes that a build writes, in the manifest's
@@ -95,6 +107,10 @@ type Plan struct {
 	// Emit sends the volume to a sink. start is the volume's offset on the
 	// disk, for formats that record it. Each call emits the same bytes.
 	Emit func(sink Sink, start int64) error
+
+	// PlanSlave stands in for Format.Plan for each of the request's Slaves. It may
+	// be called again, with another size for one that is not Sized.
+	PlanSlave func(*Request) (*Plan, error)
 }
 
 // MaxBuffer is the most that [Sink.Buffer] gives at once.

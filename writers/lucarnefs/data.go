@@ -13,14 +13,15 @@ import (
 // It computes its bytes when they are read, so a sink's workers share the job.
 type dataRing struct {
 	span
-	id      lucarnefs.VolumeID
+	in      *volume
 	content tree.Content
 	size    int64
 }
 
+// emit sends those of the ring's blocks that its volume holds.
 func (r dataRing) emit(sink plan.Sink) {
-	if r.span != (span{}) {
-		sink.Copy(r.first*lucarnefs.BlockSize, r, 0, r.length())
+	if from, to := max(r.first, r.in.first), min(r.last+1, r.in.end); from < to {
+		sink.Copy(r.in.local(from)*lucarnefs.BlockSize, r, (from-r.first)*lucarnefs.BlockSize, (to-from)*lucarnefs.BlockSize)
 	}
 }
 
@@ -68,6 +69,6 @@ func (r dataRing) fill(blocks []byte, index int64) error {
 func (r dataRing) link(blocks []byte, block int64, size int) {
 	lucarnefs.Spread(blocks, size)
 	for ; len(blocks) > 0; block, blocks = block+1, blocks[lucarnefs.BlockSize:] {
-		lucarnefs.SetNext(blocks, r.id.Pointer(r.after(block, block+1)))
+		lucarnefs.SetNext(blocks, r.in.pointer(r.after(block, block+1)))
 	}
 }

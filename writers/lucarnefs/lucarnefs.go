@@ -7,6 +7,9 @@
 // Folders come in the order of a depth-first walk, each with its children's
 // blocks side by side, so that a reader lists the tree in one sweep. Every ring
 // ascends, and a ring of data or free blocks has no gaps.
+//
+// With slaves, the same row of blocks is cut into pieces, wherever a volume is
+// full. Each piece lies between its volume's master block and its free ring.
 package lucarnefs
 
 import (
@@ -22,8 +25,10 @@ var Format = &plan.Format{
 	Summary:    "LucarneFS: files and folders as rings of 512-byte blocks, with no attributes",
 	Extensions: []string{".lucarnefs"},
 	Type:       partition.TypeLXFS,
+	Options:    []plan.Declared{plan.SlaveOf},
+	MaxSlaves:  lucarnefs.MaxSlaves,
 	Limits:     limits,
-	Plan:       planVolume,
+	Plan:       planMaster,
 }
 
 const maxVolume = lucarnefs.MaxBlocks * lucarnefs.BlockSize

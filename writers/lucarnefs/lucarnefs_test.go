@@ -41,7 +41,15 @@ func TestBytes(t *testing.T) {
 		14: {496: to(15)},
 		15: {496: to(13)},
 	}
-	image := imagetest.Write(t, Format, root, plan.Request{Size: 16 * 512})
+	checkBlocks(t, imagetest.Write(t, Format, root, plan.Request{Size: 16 * 512}), blocks)
+}
+
+// checkBlocks asserts that a volume is these blocks, which are zero but for their fields.
+func checkBlocks(t *testing.T, image []byte, blocks []map[int]string) {
+	t.Helper()
+	if len(image) != len(blocks)*512 {
+		t.Fatalf("the volume has %d bytes, want %d blocks", len(image), len(blocks))
+	}
 	for i, fields := range blocks {
 		want := make([]byte, 512)
 		for offset, field := range fields {
@@ -69,16 +77,24 @@ func TestVolumeIDsDiffer(t *testing.T) {
 		r := &plan.Request{Disk: disk, PartGUID: uuid.UUID{0x12, byte(i)}}
 		disk.Volumes = append(disk.Volumes, plan.Neighbour{Format: format, Request: r})
 	}
-	for i, v := range disk.Volumes[1:] {
-		if got, want := volumeID(v.Request), lucarnefs.VolumeID(0x7120+i); got != want {
-			t.Errorf("volume %d has the id %s, want %s", i, got, want)
+	check := func(want ...lucarnefs.VolumeID) {
+		t.Helper()
+		ids, err := volumeIDs(disk)
+		for i, v := range disk.Volumes[1:] {
+			if got := ids[v.Request.PartGUID]; err != nil || got != want[i] {
+				t.Errorf("volume %d has the id %s, want %s: %v", i, got, want[i], err)
+			}
 		}
 	}
+	check(0x7120, 0x7121, 0x7122)
+	// A copied volume 7120 that lists the slave 7122, and something else.
+	disk.Images = []io.ReaderAt{strings.NewReader("LuFS\x01\x00\x20\x71\x22\x71"), strings.NewReader("else\x01\x00\x21\x71")}
+	check(0x7121, 0x7123, 0x7124)
 }
 
 func TestDataRingReadsAtAnyOffset(t *testing.T) {
 	file := imagetest.Sized(2000)
-	ring := dataRing{span: spanOf(7, 5), id: 1, content: file.Content, size: file.Size}
+	ring := dataRing{span: spanOf(7, 5), in: &volume{share: share{1, 1, 12}}, content: file.Content, size: file.Size}
 	whole := make([]byte, ring.length())
 	if _, err := ring.ReadAt(whole, 0); err != nil {
 		t.Fatal(err)

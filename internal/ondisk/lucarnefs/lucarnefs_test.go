@@ -64,3 +64,14 @@ func TestNewVolumeID(t *testing.T) {
 		}
 	}
 }
+
+func TestNumber(t *testing.T) {
+	for number, p := range map[int64]Pointer{
+		0x1234_0000_0000_0007: VolumeID(0x1234).Pointer(7),
+		-1:                    VolumeID(0xffff).Pointer(MaxBlocks - 1),
+	} {
+		if p.Number() != number || PointerTo(number) != p {
+			t.Errorf("%+v has the number %#x, and %#x names %+v", p, p.Number(), number, PointerTo(number))
+		}
+	}
+}
