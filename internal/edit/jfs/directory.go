@@ -1,7 +1,10 @@
 package jfs
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/jfs"
@@ -134,16 +137,8 @@ func (d *directory) unset(gone placed) {
 }
 
 // entries returns all but "." and "..", in the order of the directory.
-func (d *directory) entries() []jfs.Entry {
-	var all []jfs.Entry
-	for _, b := range d.blocks {
-		for entry := range jfs.DecodeDirBlock(b.data) {
-			if _, ok := d.names[entry.Name]; ok {
-				all = append(all, entry)
-			}
-		}
-	}
-	return all
+func (d *directory) entries() []placed {
+	return slices.SortedFunc(maps.Values(d.names), func(a, b placed) int { return cmp.Or(a.block-b.block, a.offset-b.offset) })
 }
 
 // cost returns how many free blocks the change to the i-th block of d takes:

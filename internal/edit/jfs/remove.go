@@ -58,7 +58,7 @@ func (e *editor) doom(d *directory, entry jfs.Entry, depth int) error {
 		return err
 	}
 	for _, child := range sub.entries() {
-		if err := e.doom(sub, child, depth+1); err != nil {
+		if err := e.doom(sub, child.Entry, depth+1); err != nil {
 			return err
 		}
 	}
