@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,20 +11,6 @@ import (
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/units"
 )
-
-// splitSelector parts a source at the last "@" that leaves a path which exists.
-// Both a path and a partition's name may have an "@" in them.
-func splitSelector(source string) (path, selector string) {
-	for cut := len(source); cut > 0; cut = strings.LastIndexByte(source[:cut], '@') {
-		if cut == len(source)-1 {
-			continue // nothing follows
-		}
-		if _, err := os.Lstat(source[:cut]); err == nil || source[:cut] == stdinName {
-			return source[:cut], strings.TrimPrefix(source[cut:], "@")
-		}
-	}
-	return source, ""
-}
 
 // pick finds a partition by its number, or else its name, or else its volume's
 // label, which is all that an MBR disk has to go by.

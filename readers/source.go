@@ -15,6 +15,7 @@ import (
 	"io"
 	"os"
 
+	"github.com/fsconv/fsconv/internal/hostfs"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/internal/spool"
 	"github.com/fsconv/fsconv/partition"
@@ -85,7 +86,7 @@ func Open(ctx context.Context, source string, o Options) (*Source, error) {
 		return nil, errors.New("the name of a source is empty")
 	}
 	o.Bounds = o.Bounds.OrDefault()
-	path, selector := splitSelector(source)
+	path, selector := hostfs.SplitSelector(source, stdinName)
 	s := &Source{Name: source, Path: path, title: path, options: o, pool: &spool.Pool{Dir: o.TempDir, Limit: o.Bounds.Spool}}
 	if path == stdinName {
 		s.Path, s.title = "", "standard input"

@@ -3,7 +3,6 @@ package edit
 import (
 	"fmt"
 
-	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -22,28 +21,48 @@ type detour struct {
 	dir  *tree.Node
 }
 
-// merge gives n a name in dir, or with no name lays it over dir.
-func (v *view) merge(dir *place, name string, n *tree.Node) error {
+// merge lays the items over the view, in order.
+func (v *view) merge(items []item) (err error) {
 	m := merger{view: v}
-	var err error
-	if name == "" {
-		err = m.over(dir, n)
-	} else {
-		err = m.entry(dir, name, n)
-	}
-	for i := 0; err == nil && i < len(m.detours); i++ { // one may add more
-		err = m.through(m.detours[i])
+	for i := 0; err == nil && i < len(items); i++ {
+		err = m.place(items[i])
 	}
 	if note := m.kept; note.Count > 0 {
-		example := ", "
-		if note.Count > 1 {
-			example = ", such as "
-		}
-		note.Message = "a host directory does not change existing directories: kept the mode of " +
-			units.Count(note.Count, "path") + example + note.Message
+		note.Message = "a host directory does not change existing directories: kept the mode of " + counted(note.Count, "path", note.Message)
 		v.notes = append(v.notes, note)
 	}
 	return err
+}
+
+func (m *merger) place(it item) error {
+	parent, name := split(it.path)
+	if name != "" && !tree.ValidName(name) {
+		return fmt.Errorf("%q: a name cannot hold NUL", it.path)
+	}
+	dir, err := m.resolve(parent+"/", makeMissing)
+	if err != nil {
+		return fmt.Errorf("%s: %w", it.path, err)
+	}
+	if name == "" {
+		err = m.over(dir, it.node)
+	} else {
+		m.tellIfMade(dir)
+		err = m.entry(dir, name, it.node)
+	}
+	for err == nil && len(m.detours) > 0 { // one may add more
+		next := m.detours[0]
+		m.detours = m.detours[1:]
+		err = m.through(next)
+	}
+	return err
+}
+
+// tellIfMade notes a parent that was missing, since that may be a typing mistake.
+func (m *merger) tellIfMade(dir *place) {
+	if dir.node.Implied() && len(dir.node.Entries()) == 0 {
+		m.notes = append(m.notes, tree.Note{Kind: tree.NoteMerge, Count: 1, Paths: []string{dir.String()},
+			Message: "made the missing directory " + dir.String()})
+	}
 }
 
 func (m *merger) entry(dir *place, name string, n *tree.Node) error {

@@ -1,8 +1,6 @@
 package edit
 
 import (
-	"fmt"
-	"io/fs"
 	"strings"
 
 	"github.com/fsconv/fsconv/readers/hostdir"
@@ -12,52 +10,33 @@ import (
 // Put gives a path to a copy of n and all below it. Directories merge, also
 // through symlinks, and those that exist keep their attributes. Anything else
 // replaces what had its name. Missing parents are made.
-func (s *Session) Put(path string, n *tree.Node) error {
+func (s *Session) Put(path string, n *tree.Node) error { return s.put(item{path, n.Clone()}) }
+
+// An item is a node and the path that it is to have.
+type item struct {
+	path string
+	node *tree.Node
+}
+
+// put is like Put for several nodes, which it uses up. They share their notes.
+func (s *Session) put(items ...item) error {
+	if s.options.FollowSymlinks { // which may read the volume past the editor
+		if err := s.reopen(s.time); err != nil {
+			return err
+		}
+	}
 	v := s.newView()
-	parent, name := split(path)
-	if name != "" && !tree.ValidName(name) {
-		return fmt.Errorf("%q: a name cannot hold NUL", path)
-	}
-	dir, err := v.resolve(parent+"/", makeMissing)
-	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	if err := v.merge(dir, name, n.Clone()); err != nil {
+	if err := v.merge(items); err != nil {
 		return err
 	}
-	return v.commit(s.options.SkipUnsupported)
-}
-
-// Mkdir makes a directory that is 0755 and belongs to 0:0. With parents it makes
-// those too, and a directory that exists is no error.
-func (s *Session) Mkdir(path string, parents bool) error {
-	v := s.newView()
-	if err := v.mkdir(path, parents); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	return v.commit(false)
-}
-
-func (v *view) mkdir(path string, parents bool) error {
-	if !parents {
-		parent, name := split(path)
-		dir, err := v.resolve(parent+"/", followLast)
-		if isMissing(err) {
-			return fmt.Errorf("%w (-p makes missing parents)", err)
-		}
-		if err != nil {
+	o := s.options
+	fit := tree.FitOptions{SkipUnsupported: o.SkipUnsupported, Strict: o.Strict, MaxPaths: o.Bounds.Paths}
+	if o.FollowSymlinks {
+		if err := v.followSymlinks(fit); err != nil {
 			return err
 		}
-		there, err := v.child(dir, name)
-		if err != nil {
-			return err
-		}
-		if there != nil || name == "" {
-			return fs.ErrExist
-		}
 	}
-	_, err := v.resolve(path+"/", makeMissing)
-	return err
+	return v.commit(fit)
 }
 
 // split parts a path before its last name. The name is empty if the path can
@@ -72,17 +51,11 @@ func split(path string) (parent, name string) {
 }
 
 // commit fits the view's new nodes to the format, and stages them.
-func (v *view) commit(skipUnsupported bool) error {
+func (v *view) commit(fit tree.FitOptions) error {
 	if err := v.settleTime(tree.Newest(v.root.node), changing(v.root, nil)...); err != nil {
 		return err
 	}
-	o := v.options
-	fit := tree.FitOptions{Time: v.time, SkipUnsupported: skipUnsupported, Strict: o.Strict, MaxPaths: o.Bounds.Paths}
-	if o.FollowSymlinks {
-		if err := v.note(tree.FollowSymlinks(v.root.node, fit)); err != nil {
-			return err
-		}
-	}
+	fit.Time = v.time
 	if err := v.note(tree.Fit(v.root.node, v.editor.Limits(), fit)); err != nil {
 		return err
 	}

@@ -6,10 +6,11 @@ package edit
 
 import (
 	"context"
-	"fmt"
+	"io/fs"
 
 	"github.com/fsconv/fsconv/internal/edit/stage"
 	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/internal/spool"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -20,6 +21,7 @@ type Options struct {
 	// takes its place.
 	Time   tree.Time
 	Bounds scan.Bounds
+	Spool  *spool.Pool // for content that cannot be read again; must last until the play
 
 	FollowSymlinks, SkipUnsupported, Strict bool
 }
@@ -31,6 +33,7 @@ type Session struct {
 	volume  *stage.Volume
 	format  *stage.Format
 	options Options
+	image   fs.FileInfo // the file that holds the volume, or nil
 
 	editor    stage.Editor
 	time      tree.Time // that the editor gives to directories
@@ -49,6 +52,9 @@ func Open(ctx context.Context, v *stage.Volume, format string, o Options) (*Sess
 		return nil, err
 	}
 	o.Bounds = o.Bounds.OrDefault()
+	if o.Spool == nil {
+		o.Spool = &spool.Pool{Limit: o.Bounds.Spool}
+	}
 	s := &Session{ctx: ctx, volume: v, format: f, options: o}
 	before := v.Writes()
 	if err := s.openEditor(o.Time.Or(earliestTime)); err != nil {
@@ -67,9 +73,18 @@ func (s *Session) openEditor(t tree.Time) (err error) {
 	return err
 }
 
+// reopen brings the volume to rest and takes a new editor. The nodes of the old
+// one are then void.
+func (s *Session) reopen(t tree.Time) error {
+	if err := s.editor.Close(); err != nil {
+		return err
+	}
+	s.volume.Barrier()
+	return s.openEditor(t)
+}
+
 // settleTime chooses the time of a change to dirs, which brings nothing later
-// than newest. An editor keeps one time, so another takes a new editor; the
-// nodes of the old one are then void.
+// than newest. An editor keeps one time, so this may reopen.
 func (s *Session) settleTime(newest tree.Time, dirs ...*place) error {
 	limits := s.editor.Limits()
 	if !limits.Attrs.Has(tree.AttrModTime) {
@@ -92,10 +107,7 @@ func (s *Session) settleTime(newest tree.Time, dirs ...*place) error {
 	if t = t.Truncate(limits.TimeStep); t == s.time {
 		return nil
 	}
-	if err := s.editor.Close(); err != nil {
-		return err
-	}
-	return s.openEditor(t)
+	return s.reopen(t)
 }
 
 // later returns t, or u if that is known and later.
@@ -104,18 +116,6 @@ func later(t, u tree.Time) tree.Time {
 		return u
 	}
 	return t
-}
-
-// IsDir reports whether a path leads to a directory.
-func (s *Session) IsDir(path string) (bool, error) {
-	p, err := s.newView().resolve(path, followLast)
-	if isMissing(err) {
-		return false, nil
-	}
-	if err != nil {
-		return false, fmt.Errorf("%s: %w", path, err)
-	}
-	return p.node.Kind == tree.Dir, nil
 }
 
 // Close leaves the volume at rest and returns the notes of the whole session.

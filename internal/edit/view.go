@@ -24,6 +24,9 @@ func (e missingError) Is(target error) bool { return target == fs.ErrNotExist }
 
 func isMissing(err error) bool { return errors.Is(err, fs.ErrNotExist) }
 
+// leadsNowhere reports whether an error is the path's, and not the volume's.
+func leadsNowhere(err error) bool { return isMissing(err) || errors.Is(err, errLoop) }
+
 // A view is the volume as one operation will leave it. It reads a name from the
 // volume when that is first asked for, and stages nothing.
 //
