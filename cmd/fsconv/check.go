@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,23 +17,33 @@ import (
 
 func newCheck(c *console) *cobra.Command {
 	var (
-		source sourceFlags
-		asJSON bool
+		source           sourceFlags
+		asJSON, toRepair bool
 	)
 	cmd := &cobra.Command{
 		Use:   "check IMAGE",
 		Short: "Look for damage in an image",
 		Long: `Check the partition table and every partition, or only the one that @ picks.
-Nothing is written. A partition in a format that fsconv does not read is listed
-as not checked.
+A partition in a format that fsconv does not read is listed as not checked.
+
+Nothing is written without --repair. That finishes a change that was cut short
+and takes back leaked space, in the formats that put can change. It never writes
+to a volume that has damage.
 
 Exit status: 0 no damage (leftovers and warnings endanger nothing), 1 damage,
 2 the image could not be checked.`,
 		Example: `  fsconv check disk.img
-  fsconv check --json disk.img@root`,
+  fsconv check --json disk.img@root
+  fsconv check --repair disk.img`,
 		Args: operands("IMAGE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			report, err := check(cmd.Context(), &source, args[0])
+			var report *checkReport
+			var err error
+			if toRepair {
+				report, err = repair(cmd.Context(), c, &source, args[0])
+			} else {
+				report, err = check(cmd.Context(), &source, args[0])
+			}
 			if err != nil {
 				return err
 			}
@@ -47,6 +58,7 @@ Exit status: 0 no damage (leftovers and warnings endanger nothing), 1 damage,
 			return err
 		},
 	}
+	cmd.Flags().BoolVar(&toRepair, "repair", false, "recover from a crash and take back leaked space, then check")
 	addJSONFlag(cmd, &asJSON)
 	source.add(cmd, c)
 	return cmd
@@ -63,10 +75,13 @@ type checkedVolume struct {
 	Number   int       `json:"number"` // 0 for a bare volume
 	Name     text      `json:"name,omitempty"`
 	Format   string    `json:"format,omitempty"`
+	Master   int       `json:"master,omitempty"` // of a slave: the partition whose check covers it
 	Checked  bool      `json:"checked"`
 	Reason   text      `json:"reason,omitempty"` // why not
 	Damaged  bool      `json:"damaged"`
 	Findings []finding `json:"findings"`
+
+	Repair *repairJSON `json:"repair,omitempty"`
 }
 
 type finding struct {
@@ -122,10 +137,15 @@ func check(ctx context.Context, flags *sourceFlags, name string) (*checkReport, 
 
 // checkVolume passes over a volume in a format that we do not read only if it
 // is optional: one that was asked for by itself must not seem to have passed.
+// An optional slave is left to its master.
 func checkVolume(ctx context.Context, volume *readers.Volume, optional bool) (checkedVolume, error) {
 	v := checkedVolume{Format: volume.Format, Checked: true}
 	if p := volume.Partition; p != nil {
 		v.Number, v.Name = p.Number, text(p.Name)
+	}
+	if optional && volume.Master != nil {
+		v.Master, v.Findings = volume.Master.Partition.Number, []finding{}
+		return v, nil
 	}
 	found, err := volume.Check(ctx)
 	v.Findings = mapped(found, newFinding)
@@ -146,6 +166,9 @@ func (r *checkReport) print(c *console) {
 	printFindings(c, image, r.Findings)
 	for _, v := range r.Partitions {
 		title := image + when(v.Number > 0, ": "+partitionTitle(v.Number, string(v.Name)))
+		if v.Repair != nil {
+			v.Repair.print(c, title, v.Damaged)
+		}
 		printFindings(c, title, v.Findings)
 		fmt.Fprintf(c.out, "%s: %s\n", title, v.verdict())
 	}
@@ -165,6 +188,8 @@ func (v checkedVolume) verdict() string {
 	switch {
 	case !v.Checked:
 		return "not checked: " + escapeMessage(string(v.Reason))
+	case v.Master != 0:
+		return format + "a slave, checked with partition " + strconv.Itoa(v.Master)
 	case v.Damaged:
 		return format + "damaged, " + units.Count(len(v.Findings), "finding")
 	case len(v.Findings) > 0:

@@ -25,7 +25,8 @@ type console struct {
 	// reports, so commands need not check each line.
 	out *bufio.Writer
 
-	// writing is held while there is an unfinished output to clean up.
+	// writing is held while there is an unfinished output to clean up, and for
+	// good once an image is changed in place.
 	writing sync.Mutex
 }
 

@@ -12,6 +12,8 @@ import (
 	"os/signal"
 	"syscall"
 	"time"
+
+	"github.com/fsconv/fsconv/internal/edit"
 )
 
 // The exit statuses.
@@ -60,7 +62,7 @@ func run(ctx context.Context, c *console, args []string) int {
 	switch err := await(ctx, c, done); {
 	case err == nil:
 		return statusDone
-	case ctx.Err() != nil:
+	case ctx.Err() != nil && !errors.Is(err, edit.ErrCutShort):
 		c.printError(errInterrupted)
 	case errors.Is(err, errFound):
 		return statusFound
@@ -71,18 +73,22 @@ func run(ctx context.Context, c *console, args []string) int {
 }
 
 // await returns the command's result. It gives up on a command that does not
-// answer a signal, unless that has an unfinished output to remove.
+// answer a signal, unless that has begun to write.
 func await(ctx context.Context, c *console, done <-chan error) error {
 	select {
 	case err := <-done:
 		return err
 	case <-ctx.Done():
 	}
+	abandoned := make(chan struct{})
+	time.AfterFunc(grace, func() {
+		c.writing.Lock() // for good: no output may be begun now
+		close(abandoned)
+	})
 	select {
 	case err := <-done:
 		return err
-	case <-time.After(grace):
-		c.writing.Lock() // for good: no output may be begun now
+	case <-abandoned:
 		return errInterrupted
 	}
 }

@@ -21,6 +21,9 @@ var commands = []func(*console) *cobra.Command{
 	newCheck,
 	newDiff,
 	newFormats,
+	newPut,
+	newRm,
+	newMkdir,
 	newMount,
 }
 

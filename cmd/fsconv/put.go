@@ -1,0 +1,52 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fsconv/fsconv/internal/edit"
+	"github.com/fsconv/fsconv/manifest"
+)
+
+func newPut(c *console) *cobra.Command {
+	var (
+		host  edit.HostOptions
+		flags editFlags
+	)
+	cmd := &cobra.Command{
+		Use:   "put IMAGE HOSTPATH... PATH",
+		Short: "Copy files and trees into an image, in place",
+		Long: `Copy from the host as cp -r does: into PATH if that is a directory or ends in a
+slash, and otherwise under that name. dir/. is the contents of dir, and - is a
+file from standard input. Files replace files, directories merge, and missing
+parents are made. Whatever the format cannot hold gets a note or an error.
+
+` + editHelp(),
+		Example: `  fsconv put disk.img@1 build/kernel /boot/kernel
+  fsconv put root.lfs ls cat sh /bin/
+  fsconv put root.lfs overlay/. / --exclude '*.o'
+  echo box | fsconv put root.lfs - /etc/hostname`,
+		Args: editOperands("IMAGE", "HOSTPATH...", "PATH"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			from, to := args[1:len(args)-1], args[len(args)-1]
+			if len(from) > 1 && slices.Contains(from, standardStream) {
+				return usageError(cmd, "- must be the only HOSTPATH")
+			}
+			host.Stdin, host.Jobs = c.stdin, flags.source.Jobs
+			return flags.change(cmd, c, args[0], func(s *edit.Session) error { return s.Copy(from, to, host) })
+		},
+	}
+	setOwner := func(text string) (err error) {
+		host.Owner, host.KeepOwners, err = manifest.ParseOwner(text)
+		return err
+	}
+	set, o := cmd.Flags(), &flags.options
+	set.Var(parsedFlag(setOwner), "owner", "give every path to `UID:GID`; keep leaves the host's")
+	set.StringArrayVar(&host.Exclude, "exclude", nil, "leave out the paths in a directory that match `GLOB` (repeatable)")
+	set.BoolVar(&o.FollowSymlinks, "follow-symlinks", false, "replace symlinks by what they name inside the image")
+	set.BoolVar(&o.SkipUnsupported, "skip-unsupported", false, "leave out, and list, the paths that the format cannot hold")
+	set.BoolVar(&o.Strict, "strict", false, "fail if any attribute would be lost")
+	flags.add(cmd, c)
+	return cmd
+}

@@ -1,0 +1,33 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/fsconv/fsconv/internal/edit"
+)
+
+func newRm(c *console) *cobra.Command {
+	var (
+		recursive bool
+		flags     editFlags
+	)
+	cmd := &cobra.Command{
+		Use:   "rm IMAGE PATH...",
+		Short: "Remove paths from an image, in place",
+		Long: `Remove files, symlinks and empty directories, or with -r whole trees. If one
+PATH cannot be removed, none is.
+
+` + editHelp(),
+		Example: `  fsconv rm disk.img@root /boot/kernel.old
+  fsconv rm -r root.lfs /usr/share/doc /var/cache`,
+		Args: editOperands("IMAGE", "PATH..."),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return flags.change(cmd, c, args[0], each(args[1:], func(s *edit.Session, path string) error {
+				return s.Remove(path, recursive)
+			}))
+		},
+	}
+	cmd.Flags().BoolVarP(&recursive, "recursive", "r", false, "remove a directory with all that is in it")
+	flags.add(cmd, c)
+	return cmd
+}
