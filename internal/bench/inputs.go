@@ -3,6 +3,7 @@ package main
 import (
 	"archive/tar"
 	"bufio"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -28,6 +29,7 @@ var (
 
 	smallFiles  = &input{name: "small", make: files{count: 100_000, perFolder: 1000, least: 100, most: 4000}.tree}
 	flatFolder  = &input{name: "flat", make: files{count: 20_000, perFolder: 20_000, least: 100, most: 4000}.tree}
+	volumeFiles = &input{name: "volume", make: files{count: 10_000, perFolder: 1000, least: 100, most: 4000}.tree}
 	largeFiles  = &input{name: "large", make: blobs(4, 256*mib)}
 	hugeFile    = &input{name: "huge", make: blobs(1, 10*gib)}
 	tenthOfFile = &input{name: "huge-tenth", make: blobs(1, gib)}
@@ -50,6 +52,13 @@ func image(tree *input, format string) *input {
 
 // noise returns bytes that do not compress, the same every time.
 func noise() *rand.ChaCha8 { return rand.NewChaCha8([32]byte{}) }
+
+// kernel returns 200 KiB of text in which no two blocks are alike.
+func kernel() string {
+	data := make([]byte, 100*kib)
+	_, _ = noise().Read(data) // never fails
+	return hex.EncodeToString(data)
+}
 
 // blobs makes a folder of large files. Scaling shrinks their size.
 func blobs(count int, size int64) func(*workspace, string) error {

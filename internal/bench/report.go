@@ -37,6 +37,9 @@ func judge(r row, ours, peer series) result {
 		ratio := float64(ours.size) / float64(peer.size)
 		add(ratio <= r.larger, fmt.Sprintf("size %+.1f%%", 100*(ratio-1)), fmt.Sprintf("at most %+.0f%%", 100*(r.larger-1)))
 	}
+	if r.within > 0 {
+		add(res.ours.Time < r.within, fmt.Sprintf("%d ms", res.ours.Time.Milliseconds()), fmt.Sprintf("under %d ms", r.within.Milliseconds()))
+	}
 	if r.peak > 0 && res.ours.Peak > 0 {
 		add(res.ours.Peak < r.peak, amount(res.ours.Peak), "under "+amount(r.peak))
 	}

@@ -23,6 +23,7 @@ func TestVerdicts(t *testing.T) {
 		{row{faster: 3}, ran(0, 900, 100, 200), ran(0, 800), "4.00x as fast (3x)"},
 		{row{faster: 3}, ran(0, 100, 300), ran(0, 400), "2.00x as fast (3x, missed)"},
 		{row{growth: 12, peak: 100 * mib}, ran(50*mib, 1300), ran(0, 100), "13.0x as long (at most 12x, missed); 50 MiB (under 100 MiB)"},
+		{row{within: 100 * time.Millisecond}, ran(0, 10, 100, 120), series{}, "100 ms (under 100 ms, missed)"},
 		{row{peak: 100 * mib}, ran(100*mib, 1), series{}, "100 MiB (under 100 MiB, missed)"},
 	} {
 		if got := judge(c.row, c.ours, c.peer).outcome("missed"); got != c.want {

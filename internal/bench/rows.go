@@ -1,6 +1,9 @@
 package main
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 const (
 	kib = 1 << 10
@@ -34,6 +37,8 @@ type row struct {
 	larger  float64 // the greatest ratio of our out/image to the peer's
 	peak    int64   // our peak memory stays under this many bytes
 	reading float64 // the greatest share of the input that ours reads
+
+	within time.Duration // our time stays under this
 }
 
 // Flags and commands that several rows share.
@@ -71,6 +76,29 @@ func goTo(format string, faster float64) row {
 	return row{
 		name: "go-" + format, work: "Go installation to " + format, faster: faster,
 		ours: convert(goTree, "--to "+format), peer: byTar, verify: verified(),
+	}
+}
+
+// putInto adds a file to a large volume. The volume is synced before the clock
+// starts, so that the edit waits only for its own writes.
+func putInto(format string) row {
+	return row{
+		name: "put-" + format, work: "put of 200 KiB into " + format + " of 1 GiB and 10,000 files", within: 100 * time.Millisecond,
+		ours: side{
+			input: volumeFiles,
+			files: map[string]string{"out/kernel": kernel()},
+			before: script{
+				"fsconv convert $IN -q -o out/image --size 1GiB --to " + format,
+				"sync out/kernel",
+			},
+			timed: script{"fsconv put -q out/image out/kernel /folder0000/kernel"},
+		},
+		verify: script{
+			"fsconv check out/image",
+			"fsconv cat out/image /folder0000/kernel > out/file",
+			"cmp out/file out/kernel",
+			"fsconv diff $IN out/image --exclude /folder0000/kernel --ignore time",
+		},
 	}
 }
 
@@ -152,6 +180,13 @@ var rows = []row{
 		},
 		verify: script{"fsconv diff $IN out/tree --ignore owner"},
 	},
+	putInto("lfs"),
+	putInto("lxfs"),
+	putInto("lxfs-v1"),
+	putInto("jfs"),
+	putInto("simplefs"),
+	putInto("xv6"),
+	putInto("lucarnefs"),
 	{
 		name: "scale-paths", work: "A million paths, from a tar, to ext4", growth: 12, peak: 500 * mib,
 		ours: convert(millionPaths, asExt4), peer: convert(tenthOfPaths, asExt4), verify: verified(e2fsck),
