@@ -25,6 +25,8 @@ type directory struct {
 	end     int64 // of the last entry
 	zeroTo  int64 // the bytes from end up to here are zero
 	changed bool  // it is in the batch
+
+	oldHorizon int64 // when it was loaded
 }
 
 // A slot is a live entry.
@@ -84,6 +86,7 @@ func (e *editor) load(d *directory) error {
 		switch {
 		case err != nil:
 		case entry.Length == 0:
+			d.oldHorizon = e.horizon(d)
 			return nil
 		case entry.Flags.Live():
 			err = e.admit(d, &slot{Entry: entry, offset: d.end, isNew: isNew}, whole)
