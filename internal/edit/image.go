@@ -110,6 +110,9 @@ func (im *Image) Close() error {
 // Edit stages what change does to the volume that the image's name picks.
 func (im *Image) Edit(ctx context.Context, o Options, change func(*Session) error) (*Change, []tree.Note, error) {
 	v, err := im.Source.Volume()
+	if errors.Is(err, fault.ErrUnsupported) && im.Source.Table == nil && im.Source.Volumes[0].Format == "" {
+		err = fault.Unsupported("%s: holds no file system that fsconv knows (IMAGE comes first)", im.Source.Path)
+	}
 	if err != nil {
 		return nil, nil, err
 	}
