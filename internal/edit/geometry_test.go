@@ -21,7 +21,11 @@ type geometry struct {
 	options      plan.Options
 	block        int64 // bytes of a file that one block holds
 	inodes       bool  // it has a table, and an option for its length
-	slaves       int
+
+	unaligned bool // its records may lie across sectors
+
+	// master, if the volume has slaves, returns its size for a tree of this size.
+	master func(needed int64) int64
 
 	// levels has the first block of a file that needs each level of pointers.
 	levels []int64
@@ -37,8 +41,10 @@ var geometries = slices.Concat([]geometry{
 	lfsGeometry("32K", 32768, "17"),
 	{format: "simplefs", name: "4K", reader: &simplefs.Format, block: 4096, inodes: true, levels: []int64{12}, full: func(n int) int { return 256*n - 2 }},
 	{format: "xv6", name: "1K", reader: &simplefs.Format, block: 1024, inodes: true, levels: []int64{12}, full: func(n int) int { return 64*n - 2 }},
-	{format: "jfs", name: "4K", reader: &jfs.Format, block: 4096, inodes: true, levels: []int64{12, 12 + 1024}, full: func(n int) int { return 19 * n }},
+	{format: "jfs", name: "4K", reader: &jfs.Format, block: 4096, inodes: true, unaligned: true, levels: []int64{12, 12 + 1024}, full: func(n int) int { return 19 * n }},
 	{format: "lucarnefs", name: "alone", reader: &lucarnefs.Format, block: 448},
+	{format: "lucarnefs", name: "tree in slaves", reader: &lucarnefs.Format, block: 448, master: func(n int64) int64 { return max(2, n/512*2/3) * 512 }},
+	{format: "lucarnefs", name: "room in slaves", reader: &lucarnefs.Format, block: 448, master: func(n int64) int64 { return n + 512 }},
 }, lxfsGeometries("lxfs"), lxfsGeometries("lxfs-v1"))
 
 func lfsGeometry(size string, block int64, journal string) geometry {
@@ -54,7 +60,7 @@ func lfsGeometry(size string, block int64, journal string) geometry {
 func lxfsGeometries(format string) []geometry {
 	of := func(size, sector string, block int64) geometry {
 		return geometry{
-			format: format, name: size, reader: &lxfs.Format, block: block,
+			format: format, name: size, reader: &lxfs.Format, block: block, unaligned: true,
 			options: plan.Options{"block-size": size, "sector-size": sector},
 			full:    func(n int) int { return (n*int(block) - 48 - 64) / 265 },
 		}
@@ -72,6 +78,11 @@ func eachGeometry(t *testing.T, test func(*testing.T, geometry)) {
 			}
 		}
 	})
+}
+
+// isFirst reports whether g is its format's first geometry.
+func (g geometry) isFirst() bool {
+	return geometries[slices.IndexFunc(geometries, func(other geometry) bool { return other.format == g.format })].name == g.name
 }
 
 // eachFormat runs a test for the first geometry of every format, in parallel.

@@ -45,7 +45,7 @@ func TestPowerCutsInRandomEdits(t *testing.T) {
 		for seed := range *effort {
 			f := scenario{room: room{400, 100}}.prepare(t, g)
 			r, o := newGenerator(f, 100+seed), newOutage(f)
-			o.samples, r.blocks = 2, 3
+			o.samples, o.once, r.blocks = 2, *effort == 1, 3
 			for step := range 24 {
 				op, run := r.operation(f.model), f.play
 				if step >= 12 {
@@ -59,12 +59,12 @@ func TestPowerCutsInRandomEdits(t *testing.T) {
 	})
 }
 
-// capacity returns what is free. Where a volume does not say, it is the largest
-// file that fits.
+// capacity returns what is free. Where a volume does not say, or has slaves,
+// it is the largest file that fits.
 func (f *fixture) capacity(t *testing.T) space {
 	t.Helper()
 	free := f.free(t)
-	if free.bytes >= 0 {
+	if free.bytes >= 0 && f.others == nil {
 		return free
 	}
 	free.bytes = 0

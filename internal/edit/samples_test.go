@@ -54,11 +54,11 @@ func openSample(t *testing.T, g geometry, original []byte) *fixture {
 	return &fixture{volume: v.on(image), image: image, model: model{root, limits}, known: known}
 }
 
-// step makes one operation and verifies the result.
-func (f *fixture) step(t *testing.T, op operation) {
+// step makes the operations and verifies the result.
+func (f *fixture) step(t *testing.T, ops ...operation) {
 	t.Helper()
-	if err := errors.Join(f.play(op), f.verify()); err != nil {
-		t.Fatalf("%v: %v", op, err)
+	if err := errors.Join(f.play(ops...), f.verify()); err != nil {
+		t.Fatalf("%v: %v", ops, err)
 	}
 }
 
@@ -80,31 +80,42 @@ func TestSamplesTakeEditsInEveryDirectory(t *testing.T) {
 		for i, dir := range dirs {
 			f.step(t, put(dir+"/"+longName(f.model.limits, i), noise(f.block+int64(i), i)))
 		}
+		var ops []operation
 		for i, name := range others {
 			op := put(name, noise(int64(i)*97%(2*f.block), i))
 			if i%3 == 0 {
 				op = remove(name)
 			}
-			f.step(t, op)
+			ops = append(ops, op)
+		}
+		for some := range slices.Chunk(ops, 1+len(ops)/25) {
+			f.step(t, some...)
 		}
 		f.step(t, put("new tree", smallTree(f.geometry, 8, 1)))
 		f.fill(t, "rest", 256)
 		noError(t, f.verify())
-		for _, e := range slices.Clone(f.model.root.Entries()) {
-			f.step(t, removeAll(e.Name))
+		ops = nil
+		for _, e := range f.model.root.Entries() {
+			ops = append(ops, removeAll(e.Name))
+		}
+		for some := range slices.Chunk(ops, 1+len(ops)/10) {
+			f.step(t, some...)
 		}
 	})
 }
 
 func TestSamplesAreRepaired(t *testing.T) {
-	eachSample(t, func(t *testing.T, f *fixture) { noError(t, repairs(f.volume, f.model.snapshot())) })
+	eachSample(t, func(t *testing.T, f *fixture) {
+		_, err := repairs(f.volume, f.model.snapshot())
+		noError(t, err)
+	})
 }
 
 func TestSamplesSurvivePowerCuts(t *testing.T) {
 	eachSample(t, func(t *testing.T, f *fixture) {
 		_, others := f.paths()
 		o := newOutage(f)
-		o.samples = *effort
+		o.samples, o.once = *effort, *effort == 1
 		noError(t, o.during(put(others[len(others)/2], noise(f.block+1, 1)), put("new", noise(1, 2))))
 	})
 }

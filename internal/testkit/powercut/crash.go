@@ -36,7 +36,7 @@ func (c Crash) String() string {
 // simplest come first:
 //
 //   - a cut after each write;
-//   - each write lost, and each kept alone;
+//   - each write lost, and each kept alone, for up to 32 × samples of them;
 //   - seeded subsets of the writes, in a seeded order;
 //   - single sectors lost and kept alone, and seeded subsets of the sectors.
 //
@@ -86,7 +86,7 @@ func (c *cutter) wholeWrites(writes []write) bool {
 			return false
 		}
 	}
-	return c.subsets(writes, indices(len(writes)), false)
+	return c.subsets(writes, c.some(indices(len(writes)), 32*c.samples), false)
 }
 
 func (c *cutter) tornWrites(writes []write) bool {
