@@ -48,7 +48,7 @@ func (v *volume) emitChildren(sink plan.Sink, folder int) {
 		switch {
 		case v.holds(name.first) && v.holds(name.last):
 			b := v.buffer(sink, name.first, count)
-			name.link(b, name.first, copy(b, child.Name))
+			name.links().Join(b, 0, copy(b, child.Name))
 		case count > 1: // Some of it may be here.
 			name.content, name.size = strings.NewReader(child.Name), int64(len(child.Name))
 			name.emit(sink)

@@ -94,8 +94,8 @@ func TestVolumeIDsDiffer(t *testing.T) {
 
 func TestDataRingReadsAtAnyOffset(t *testing.T) {
 	file := imagetest.Sized(2000)
-	ring := dataRing{span: spanOf(7, 5), in: &volume{share: share{1, 1, 12}}, content: file.Content, size: file.Size}
-	whole := make([]byte, ring.length())
+	ring := dataRing{span: spanOf(7, 5), in: &volume{share: share{1, 1, 12}}, content: file.Content, size: file.Size}.links()
+	whole := make([]byte, ring.Length())
 	if _, err := ring.ReadAt(whole, 0); err != nil {
 		t.Fatal(err)
 	}
@@ -108,7 +108,7 @@ func TestDataRingReadsAtAnyOffset(t *testing.T) {
 			}
 		}
 	}
-	ring.size++
+	ring.Size++
 	if _, err := ring.ReadAt(whole, 0); err == nil {
 		t.Error("content that is shorter than its size gave no error")
 	}

@@ -8,9 +8,9 @@ const PayloadSize = 448
 // DataBlocks returns the length of the ring that holds size bytes.
 func DataBlocks(size int64) int64 { return units.CeilDiv(size, PayloadSize) }
 
-// Spread turns the first size bytes of blocks into the payloads of those
+// spread turns the first size bytes of blocks into the payloads of those
 // blocks, in place, and zeroes all else up to each one's next pointer.
-func Spread(blocks []byte, size int) {
+func spread(blocks []byte, size int) {
 	// From the back, a payload lands only on bytes that have moved already.
 	for i := len(blocks)/BlockSize - 1; i >= 0; i-- {
 		block := blocks[i*BlockSize:][:nextOffset]

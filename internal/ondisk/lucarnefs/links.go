@@ -54,7 +54,14 @@ func (l Links) fill(blocks []byte, index int64) error {
 			return cmp.Or(err, io.ErrUnexpectedEOF)
 		}
 	}
-	Spread(blocks, size)
+	l.Join(blocks, index, size)
+	return nil
+}
+
+// Join turns whole blocks, which start with size bytes of payload, into the
+// links from the index-th on. It does not look at Content.
+func (l Links) Join(blocks []byte, index int64, size int) {
+	spread(blocks, size)
 	for ; len(blocks) > 0; blocks = blocks[BlockSize:] {
 		if index++; index == l.Count {
 			SetNext(blocks, l.Next)
@@ -62,5 +69,4 @@ func (l Links) fill(blocks []byte, index int64) error {
 			SetNext(blocks, l.First.Volume.Pointer(l.First.Block+index))
 		}
 	}
-	return nil
 }
