@@ -25,7 +25,9 @@ var errCrash = errors.New("after a crash")
 type outage struct {
 	*fixture
 	samples     int
-	once        bool // the power is not cut again after a crash
+	once        bool       // the power is not cut again after a crash
+	full        bool       // a further edit may find no room
+	excused     []snapshot // what a crash may leave besides the old and the new
 	ignoreSyncs bool
 	crashes     int
 	aftermaths  map[string]bool // those after which the power has been cut again
@@ -56,7 +58,7 @@ func (o *outage) during(ops ...operation) error {
 	if o.ignoreSyncs {
 		trace = trace.WithoutSyncs()
 	}
-	if err := o.cut(before, trace, states, !o.once); err != nil {
+	if err := o.cut(before, trace, append(states, o.excused...), !o.once); err != nil {
 		return fmt.Errorf("%v: %w", ops, err)
 	}
 	return nil
@@ -97,7 +99,7 @@ func (o *outage) survive(image []byte, states []snapshot, again bool) error {
 		return fmt.Errorf("repair: %w", err)
 	}
 	ops, edited := o.sequel(left, o.crashes%3 == 0)
-	if err := edits(v, ops, edited); err != nil {
+	if err := edits(v, ops, edited); o.unexpected(err) {
 		return fmt.Errorf("%v without a repair: %w", ops, err)
 	}
 	kind := aftermath(findings, writes)
@@ -109,10 +111,15 @@ func (o *outage) survive(image []byte, states []snapshot, again bool) error {
 		return fmt.Errorf("in the repair, %w\nthat followed another crash", err)
 	}
 	ops, edited = o.sequel(left, false)
-	if err := o.cutAgain(image, session(ops...), left, edited); err != nil {
+	if err := o.cutAgain(image, session(ops...), left, edited); o.unexpected(err) {
 		return fmt.Errorf("in %v without a repair, %w\nthat followed another crash", ops, err)
 	}
 	return nil
+}
+
+// unexpected reports whether the error of a further edit is a fault.
+func (o *outage) unexpected(err error) bool {
+	return err != nil && (!o.full || !errors.Is(err, tree.ErrNoFit) || errors.Is(err, errCrash))
 }
 
 // cutAgain cuts the power during a change to what a crash has left.

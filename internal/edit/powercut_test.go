@@ -58,6 +58,31 @@ func TestPowerCutsAtEveryAlignment(t *testing.T) {
 	})
 }
 
+// A removal must work, and be safe, where no block is free.
+func TestPowerCutsOnAFullVolume(t *testing.T) {
+	eachFormat(t, func(t *testing.T, g geometry) {
+		_, limits := g.writer(t)
+		file, dir := "/w/"+longName(limits, 1), "/w/"+longName(limits, 0)
+		paths := imagetest.Paths{dir: smallTree(g, 5, 1), "rest": imagetest.Dir()}
+		for i := range 6 {
+			paths["w/"+longName(limits, 1+i)] = noise(g.block+1, i)
+		}
+		for _, name := range []string{file, dir} {
+			f, _ := g.build(t, paths, room{inodes: 12})
+			f.fill(t, "rest", 2)
+			o := newOutage(f)
+			o.full = true
+			if g.format == "jfs" && name == file {
+				// The one exception to "old or new": see "Space" in docs/formats/jfs.md.
+				emptied := f.model.clone()
+				emptied.root.Lookup(file).Size = 0
+				o.excused = []snapshot{emptied.snapshot()}
+			}
+			noError(t, o.during(removeAll(name)))
+		}
+	})
+}
+
 func TestPowerCutsWithoutBarriersDoHarm(t *testing.T) {
 	eachFormat(t, func(t *testing.T, g geometry) {
 		s := scenario{start: imagetest.Paths{"f": noise(2*g.block, 1)}}
@@ -76,6 +101,9 @@ func (s scenario) prepare(t *testing.T, g geometry) *fixture {
 	paths := imagetest.Paths{
 		"bare": imagetest.Dir(), "keep/a": noise(g.block+7, 90),
 		"w": imagetest.Dir(attrsOf(92)...), "z": noise(9, 93),
+	}
+	if s.grows { // In an allocation map, the new block lies in another sector than the old ones.
+		paths["z"] = noise(70*g.block, 93)
 	}
 	for name, n := range s.start {
 		paths["w/"+name] = n

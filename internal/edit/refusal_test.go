@@ -70,7 +70,7 @@ func TestFlippedBitsAreMetCalmly(t *testing.T) {
 		}, room{24, 8})
 		noError(t, f.play(put("w/new", file(1)))) // A log or a journal has records now.
 		changes := []change{
-			session(put("w/t/d/g", noise(14*g.block, 1))), session(put("w/big", noise(1, 1))), session(remove("w/link")),
+			session(put("w/t/d/g", noise(14*g.block, 1))), session(put("w/big", noise(1, 1))), session(removeAll("w/link")),
 			session(removeAll("w")), session(mkdirAll("w/t/a/b")), repair,
 		}
 		places, r, met := metadata(f.image), rand.New(rand.NewPCG(1, 2)), 0

@@ -42,6 +42,7 @@ func scenarios(g geometry, l tree.Limits) []scenario {
 		{name: "new empty file", ops: only(put("w/f", noise(0, 1)))},
 		{name: "new small file", start: three, ops: only(put("w/f", small))},
 		{name: "new file in the root", ops: only(put(longName(l, 0), medium))},
+		{name: "new long file", ops: only(put("w/f", noise(70*g.block, 1))), room: room{blocks: 72}},
 		{name: "new sparse file", ops: only(put("w/f", sparse(g, 15))), room: room{blocks: 16}},
 		{name: "replace by smaller", start: imagetest.Paths{"f": noise(14*g.block, 3)}, ops: only(put("w/f", small))},
 		{name: "replace by larger", start: three, ops: only(put("w/b", noise(14*g.block-1, 6))), room: room{blocks: 16}},
