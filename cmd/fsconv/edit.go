@@ -86,18 +86,6 @@ func (c *console) play(ctx context.Context, o edit.PlayOptions, changes ...*edit
 	return nil
 }
 
-// each returns a change that does the same to every path, in order.
-func each(paths []string, do func(s *edit.Session, path string) error) func(*edit.Session) error {
-	return func(s *edit.Session) error {
-		for _, path := range paths {
-			if err := do(s, path); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-}
-
 // editOperands is like operands, and refuses an empty one, which an unset
 // variable of the shell gives and which would otherwise mean the root.
 func editOperands(names ...string) cobra.PositionalArgs {

@@ -64,7 +64,8 @@ func (s *Session) destinations(hostPaths []string, to string) ([]string, error) 
 	if err != nil && !leadsNowhere(err) {
 		return nil, fmt.Errorf("%s: %w", to, err)
 	}
-	if isDir := err == nil && there.node.Kind == tree.Dir; !isDir && !strings.HasSuffix(to, "/") {
+	_, last := split(to)
+	if isDir := last == "" || strings.HasSuffix(to, "/") || err == nil && there.node.Kind == tree.Dir; !isDir {
 		if len(hostPaths) > 1 {
 			return nil, fmt.Errorf("%s: is not a directory, so it cannot take %d paths (a slash at its end makes a missing one)", to, len(hostPaths))
 		}

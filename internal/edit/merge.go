@@ -2,6 +2,7 @@ package edit
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/fsconv/fsconv/tree"
 )
@@ -46,9 +47,9 @@ func (m *merger) place(it item) error {
 	if name == "" {
 		err = m.over(dir, it.node)
 	} else {
-		m.tellIfMade(dir)
 		err = m.entry(dir, name, it.node)
 	}
+	m.tellMade()
 	for err == nil && len(m.detours) > 0 { // one may add more
 		next := m.detours[0]
 		m.detours = m.detours[1:]
@@ -57,12 +58,16 @@ func (m *merger) place(it item) error {
 	return err
 }
 
-// tellIfMade notes a parent that was missing, since that may be a typing mistake.
-func (m *merger) tellIfMade(dir *place) {
-	if dir.node.Implied() && len(dir.node.Entries()) == 0 {
-		m.notes = append(m.notes, tree.Note{Kind: tree.NoteMerge, Count: 1, Paths: []string{dir.String()},
-			Message: "made the missing directory " + dir.String()})
+// tellMade notes the last parent that was missing, since that may be a typing mistake.
+func (m *merger) tellMade() {
+	for _, dir := range slices.Backward(m.made) {
+		if dir.node.Implied() {
+			m.notes = append(m.notes, tree.Note{Kind: tree.NoteMerge, Count: 1, Paths: []string{dir.String()},
+				Message: "made the missing directory " + dir.String()})
+			break
+		}
 	}
+	m.made = nil
 }
 
 func (m *merger) entry(dir *place, name string, n *tree.Node) error {

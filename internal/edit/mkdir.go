@@ -1,6 +1,7 @@
 package edit
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 
@@ -10,9 +11,17 @@ import (
 // Mkdir makes a directory that is 0755 and belongs to 0:0. With parents it makes
 // those too, and a directory that exists is no error.
 func (s *Session) Mkdir(path string, parents bool) error {
+	return s.MkdirEach([]string{path}, parents)
+}
+
+// MkdirEach is like Mkdir for several paths, in order. The directories that are
+// made or change all get the same time.
+func (s *Session) MkdirEach(paths []string, parents bool) error {
 	v := s.newView()
-	if err := v.mkdir(path, parents); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+	for _, path := range paths {
+		if err := v.mkdir(path, parents); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
 	}
 	return v.commit(tree.FitOptions{})
 }
@@ -21,7 +30,7 @@ func (v *view) mkdir(path string, parents bool) error {
 	if !parents {
 		parent, name := split(path)
 		dir, err := v.resolve(parent+"/", followLast)
-		if isMissing(err) {
+		if errors.Is(err, errNoName) {
 			return fmt.Errorf("%w (-p makes missing parents)", err)
 		}
 		if err != nil {

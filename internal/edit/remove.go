@@ -8,6 +8,28 @@ import (
 	"github.com/fsconv/fsconv/tree"
 )
 
+// RemoveEach is like Remove for several paths, in order. The directories that
+// change all get the same time.
+func (s *Session) RemoveEach(paths []string, recursive bool) error {
+	v, dirs := s.newView(), make([]*place, len(paths))
+	for i, path := range paths {
+		p, err := v.removable(path, true) // An earlier path may yet empty it.
+		if err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		dirs[i] = p.parent
+	}
+	if err := s.settleTime(tree.Time{}, dirs...); err != nil {
+		return err
+	}
+	for _, path := range paths {
+		if err := s.Remove(path, recursive); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Remove takes a name away; of a symlink, the link itself. A directory must be
 // empty, unless recursive is set.
 func (s *Session) Remove(path string, recursive bool) error {

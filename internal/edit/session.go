@@ -73,10 +73,18 @@ func (s *Session) openEditor(t tree.Time) (err error) {
 	return err
 }
 
+// closeEditor brings the volume to rest, and keeps what the editor has to say.
+func (s *Session) closeEditor() error {
+	if noter, ok := s.editor.(stage.Noter); ok {
+		s.notes = append(s.notes, noter.Notes()...)
+	}
+	return s.editor.Close()
+}
+
 // reopen brings the volume to rest and takes a new editor. The nodes of the old
 // one are then void.
 func (s *Session) reopen(t tree.Time) error {
-	if err := s.editor.Close(); err != nil {
+	if err := s.closeEditor(); err != nil {
 		return err
 	}
 	s.volume.Barrier()
@@ -121,7 +129,7 @@ func later(t, u tree.Time) tree.Time {
 // Close leaves the volume at rest and returns the notes of the whole session.
 // The caller then plays the stage.
 func (s *Session) Close() ([]tree.Note, error) {
-	if err := s.editor.Close(); err != nil {
+	if err := s.closeEditor(); err != nil {
 		return nil, err
 	}
 	return s.notes, s.volume.Err()

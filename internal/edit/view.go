@@ -22,6 +22,9 @@ type missingError string
 func (e missingError) Error() string        { return string(e) }
 func (e missingError) Is(target error) bool { return target == fs.ErrNotExist }
 
+// errNoName is for a name of the path itself, which could be made.
+const errNoName = missingError("no such file or directory")
+
 func isMissing(err error) bool { return errors.Is(err, fs.ErrNotExist) }
 
 // leadsNowhere reports whether an error is the path's, and not the volume's.
@@ -35,6 +38,7 @@ func leadsNowhere(err error) bool { return isMissing(err) || errors.Is(err, errL
 type view struct {
 	*Session
 	root *place
+	made []*place // the missing directories that resolve has made
 }
 
 // A place is one name in a view, reached without symlinks.
@@ -50,7 +54,7 @@ type place struct {
 }
 
 func (s *Session) newView() *view {
-	return &view{s, &place{node: standIn(tree.Dir), isOld: true, old: s.editor.Root()}}
+	return &view{Session: s, root: &place{node: standIn(tree.Dir), isOld: true, old: s.editor.Root()}}
 }
 
 func standIn(kind tree.Kind) *tree.Node { return &tree.Node{Kind: kind, Mode: kind.DefaultMode()} }
@@ -148,8 +152,9 @@ func (v *view) walk(at *place, path string, m manner, hops *int) (*place, error)
 		case err != nil:
 		case next == nil && m == makeMissing && tree.ValidName(name):
 			next = at.set(name, tree.NewDir())
+			v.made = append(v.made, next)
 		case next == nil:
-			err = missingError("no such file or directory")
+			err = errNoName
 		case next.node.Kind == tree.Symlink && (more || m != keepLast):
 			next, err = v.follow(next, hops)
 		}
@@ -174,7 +179,11 @@ func (v *view) follow(link *place, hops *int) (_ *place, err error) {
 	case link.node.Target == "":
 		return nil, missingError("a symlink has no target")
 	}
-	return v.walk(link.parent, link.node.Target, followLast, hops)
+	to, err := v.walk(link.parent, link.node.Target, followLast, hops)
+	if errors.Is(err, errNoName) {
+		err = missingError(fmt.Sprintf("%s is a symlink to %s, which is missing", link, link.node.Target))
+	}
+	return to, err
 }
 
 // find returns the present editor's node for an old place.

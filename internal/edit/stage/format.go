@@ -73,3 +73,10 @@ type Editor interface {
 	// Close stages what is still pending, and leaves the volume at rest.
 	Close() error
 }
+
+// A Noter is an Editor whose changes can have effects that the user would not
+// expect, although they lose nothing.
+type Noter interface {
+	// Notes is called just before Close, and is about all that the editor staged.
+	Notes() []tree.Note
+}
