@@ -6,8 +6,11 @@ package mount
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
+	"syscall"
 
 	"github.com/fsconv/fsconv/tree"
 )
@@ -26,10 +29,14 @@ type Options struct {
 func Serve(ctx context.Context, root *tree.Node, dir string, o Options) error {
 	// A mount that hid the files of its own source would wait for itself.
 	entries, err := os.ReadDir(dir)
-	if err != nil {
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("mount point %s does not exist (make it first)", dir)
+	case errors.Is(err, syscall.ENOTCONN):
+		return fmt.Errorf("mount point %s has a mount whose program is gone (take that away with umount, or fusermount3 -u)", dir)
+	case err != nil:
 		return fmt.Errorf("mount point: %w", err)
-	}
-	if len(entries) > 0 {
+	case len(entries) > 0:
 		return fmt.Errorf("mount point %s is not empty (make a new directory)", dir)
 	}
 	return serve(ctx, root, dir, o)

@@ -88,8 +88,10 @@ func TestABusyMountIsTakenAway(t *testing.T) {
 	}
 }
 
-func TestTheMountPointMustBeEmpty(t *testing.T) {
-	if err := Serve(t.Context(), it.Dir(), ".", Options{}); err == nil || !strings.Contains(err.Error(), "not empty") {
-		t.Errorf("got %v", err)
+func TestTheMountPointMustBeAnEmptyDirectory(t *testing.T) {
+	for dir, want := range map[string]string{".": "not empty", "absent": "make it first", "mount.go": "not a directory"} {
+		if err := Serve(t.Context(), it.Dir(), dir, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", dir, err, want)
+		}
 	}
 }

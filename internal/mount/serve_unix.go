@@ -4,9 +4,11 @@ package mount
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log"
+	"os"
 	"path/filepath"
 	"time"
 
@@ -20,10 +22,15 @@ import (
 
 func serve(ctx context.Context, root *tree.Node, dir string, o Options) error {
 	dir, err := filepath.Abs(dir)
+	if err == nil {
+		dir, err = filepath.EvalSymlinks(dir) // fusermount does not unmount through one
+	}
 	if err != nil {
 		return err
 	}
-	if err := findFUSE(); err != nil {
+	if err := findFUSE(); errors.Is(err, os.ErrPermission) {
+		return fault.Unsupported("this user may not use FUSE: %w (get access to the device, or use extract instead)", err)
+	} else if err != nil {
 		return fault.Unsupported("FUSE is missing: %w (%s, or use extract instead)", err, howToGetFUSE)
 	}
 	forever := 365 * 24 * time.Hour // The tree never changes.
