@@ -3,47 +3,102 @@ package main
 import (
 	"fmt"
 	"html"
-	"slices"
 	"strings"
+	"time"
 )
 
 // The chart's geometry, in pixels, and its colours. They are middle tones on no
 // background, because an embedded image cannot know the colour of its page.
 const (
-	chartWidth, chartTop = 860, 40
-	rowHeight, barHeight = 40, 13
-	barLeft, barWidth    = 310, 360
+	chartWidth, margin     = 900, 8
+	headingHeight          = 42
+	pairHeight, soloHeight = 40, 22
+	barHeight              = 13
+	barLeft, barWidth      = 330, 370
 
-	oursColour, peerColour, textColour = "#2f81f7", "#8c959f", "#737d88"
+	oursColour, peerColour, textColour = "#2f7bea", "#8c959f", "#717b86"
+
+	bold   = `font-weight="600"`
+	figure = bold + ` text-anchor="end"`
 )
 
-// chart draws a pair of bars for each row with a peer. Times span orders of
-// magnitude, so each pair is scaled to its slower side.
+// chart draws the rows that race a peer, and below them those with a time limit.
 func chart(results []result) string {
-	results = slices.DeleteFunc(slices.Clone(results), func(r result) bool { return r.row.faster == 0 })
-	var b strings.Builder
-	text := func(x, y int, style, content string) {
-		fmt.Fprintf(&b, "<text x=\"%d\" y=\"%d\" %s>%s</text>\n", x, y, style, html.EscapeString(content))
-	}
-	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" role="img" `+
-		`font-family="system-ui, Helvetica, Arial, sans-serif" font-size="13" fill="%s">`+"\n",
-		chartWidth, chartTop+rowHeight*len(results), textColour)
-	b.WriteString("<title>The time that fsconv and its peers take</title>\n")
-	text(8, 20, `font-weight="600"`, "Work")
-	text(barLeft-12, 20, `font-weight="600" text-anchor="end"`, "Speed-up")
-	text(barLeft, 20, "", "Time to a synced result; shorter is better. Each pair has its own scale.")
-	for i, r := range results {
-		top, longest := chartTop+i*rowHeight, max(r.ours.Time, r.peer.Time)
-		bar := func(y int, c cost, colour, label string) {
-			width := max(2, int(barWidth*c.Time/longest))
-			fmt.Fprintf(&b, `<rect x="%d" y="%d" width="%d" height="%d" rx="2" fill="%s"/>`+"\n", barLeft, y, width, barHeight, colour)
-			text(barLeft+width+6, y+barHeight-2, `font-size="12"`, label+": "+seconds(c))
+	var races, edits []result
+	for _, r := range results {
+		switch {
+		case r.row.faster > 0:
+			races = append(races, r)
+		case r.row.within > 0:
+			edits = append(edits, r)
 		}
-		text(8, top+barHeight+5, "", r.row.work)
-		text(barLeft-12, top+barHeight+5, `font-weight="600" text-anchor="end" fill="`+oursColour+`"`, times(r.speedup()))
-		bar(top, r.ours, oursColour, "fsconv")
-		bar(top+barHeight+2, r.peer, peerColour, r.peerName())
 	}
-	b.WriteString("</svg>\n")
-	return b.String()
+	var c canvas
+	c.races(races)
+	c.edits(edits)
+	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" role="img" `+
+		`font-family="system-ui, Helvetica, Arial, sans-serif" font-size="13" fill="%s">`+
+		"\n<title>The time that fsconv and its peers take</title>\n%s</svg>\n",
+		chartWidth, c.top+margin, textColour, &c.body)
+}
+
+// A canvas is filled from the top down.
+type canvas struct {
+	body strings.Builder
+	top  int // of what is drawn next
+}
+
+// races draws a pair of bars for each row. Times span orders of magnitude, so
+// each pair is scaled to its slower side.
+func (c *canvas) races(results []result) {
+	if len(results) == 0 {
+		return
+	}
+	c.heading("Work", "Speed-up", "Time to a synced result; shorter is better. Each pair has its own scale.")
+	for _, r := range results {
+		longest, colour := max(r.ours.Time, r.peer.Time), oursColour
+		if r.speedup() < 1 {
+			colour = textColour
+		}
+		c.text(margin, barHeight+5, "", r.row.work)
+		c.text(barLeft-14, barHeight+5, figure+` fill="`+colour+`"`, times(r.speedup()))
+		c.bar(0, r.ours.Time, longest, oursColour, "fsconv: "+seconds(r.ours))
+		c.bar(barHeight+2, r.peer.Time, longest, peerColour, r.peerName()+": "+seconds(r.peer))
+		c.top += pairHeight
+	}
+}
+
+// edits draws one bar for each row, all on a scale that holds their limits.
+func (c *canvas) edits(results []result) {
+	if len(results) == 0 {
+		return
+	}
+	var longest time.Duration
+	for _, r := range results {
+		longest = max(longest, r.ours.Time, r.row.within)
+	}
+	c.heading("Editing in place", "", fmt.Sprintf("Time to a synced result. One scale, from 0 to %d ms.", longest.Milliseconds()))
+	for _, r := range results {
+		c.text(margin, barHeight-2, "", r.row.work)
+		c.bar(0, r.ours.Time, longest, oursColour, fmt.Sprintf("fsconv: %d ms", r.ours.Time.Milliseconds()))
+		c.top += soloHeight
+	}
+}
+
+func (c *canvas) heading(work, ratio, legend string) {
+	c.text(margin, 22, bold, work)
+	c.text(barLeft-14, 22, figure, ratio)
+	c.text(barLeft, 22, "", legend)
+	fmt.Fprintf(&c.body, `<path d="M%d %d.5H%d" stroke="%s" stroke-opacity="0.5"/>`+"\n", margin, c.top+30, chartWidth-margin, peerColour)
+	c.top += headingHeight
+}
+
+func (c *canvas) bar(y int, took, longest time.Duration, colour, label string) {
+	width := max(2, int(barWidth*took/longest))
+	fmt.Fprintf(&c.body, `<rect x="%d" y="%d" width="%d" height="%d" rx="2" fill="%s"/>`+"\n", barLeft, c.top+y, width, barHeight, colour)
+	c.text(barLeft+width+6, y+barHeight-2, `font-size="12"`, label)
+}
+
+func (c *canvas) text(x, y int, style, content string) {
+	fmt.Fprintf(&c.body, "<text x=\"%d\" y=\"%d\" %s>%s</text>\n", x, c.top+y, style, html.EscapeString(content))
 }

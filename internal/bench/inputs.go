@@ -3,7 +3,6 @@ package main
 import (
 	"archive/tar"
 	"bufio"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -52,13 +51,6 @@ func image(tree *input, format string) *input {
 
 // noise returns bytes that do not compress, the same every time.
 func noise() *rand.ChaCha8 { return rand.NewChaCha8([32]byte{}) }
-
-// kernel returns 200 KiB of text in which no two blocks are alike.
-func kernel() string {
-	data := make([]byte, 100*kib)
-	_, _ = noise().Read(data) // never fails
-	return hex.EncodeToString(data)
-}
 
 // blobs makes a folder of large files. Scaling shrinks their size.
 func blobs(count int, size int64) func(*workspace, string) error {

@@ -39,7 +39,7 @@ func main() {
 
 func parseFlags() options {
 	o := options{only: regexp.MustCompile("")}
-	flag.StringVar(&o.dir, "dir", filepath.Join(os.TempDir(), "fsconv-bench"), "keep the inputs, and write the outputs, in `DIR`")
+	flag.StringVar(&o.dir, "dir", defaultDir(), "keep the inputs, and write the outputs, in `DIR`")
 	flag.StringVar(&o.rootfs, "rootfs", "", "take the Debian root from this uncompressed `TAR` (default: run mmdebstrap)")
 	flag.StringVar(&o.fsconv, "fsconv", "", "measure this `BINARY` (default: build ./cmd/fsconv)")
 	flag.StringVar(&o.markdown, "markdown", "", "write the figures to `FILE` as Markdown")
@@ -52,6 +52,15 @@ func parseFlags() options {
 	})
 	flag.Parse()
 	return o
+}
+
+// defaultDir avoids the temporary folder, which is often in memory.
+func defaultDir() string {
+	dir, err := os.UserCacheDir()
+	if err != nil {
+		dir = os.TempDir()
+	}
+	return filepath.Join(dir, "fsconv-bench")
 }
 
 func run(o options) error {
@@ -75,7 +84,10 @@ func run(o options) error {
 	if err != nil {
 		return err
 	}
-	setup := w.describe()
+	setup, err := w.describe()
+	if err != nil {
+		return err
+	}
 	fmt.Printf("%s\n\n", setup)
 	printHeading(os.Stdout)
 

@@ -51,14 +51,6 @@ func (w *workspace) measure(r row) (result, error) {
 	if err := cmp.Or(installed(ours.timed), installed(peer.timed), installed(r.verify)); err != nil {
 		return result{}, err
 	}
-	if err := w.warm(&ours); err != nil {
-		return result{}, err
-	}
-	if peer.input == ours.input {
-		peer.census = ours.census
-	} else if err := w.warm(&peer); err != nil {
-		return result{}, err
-	}
 	for i := range w.runs {
 		if err := w.sample(&ours); err != nil {
 			return result{}, err
@@ -89,18 +81,17 @@ func installed(s script) error {
 	return nil
 }
 
-// warm puts a side's input into the page cache.
-func (w *workspace) warm(s *series) (err error) {
+// sample adds one run to a series. Every run starts alike, whatever the last one
+// or its verification did: the input is in the cache, and nothing awaits the disk.
+func (w *workspace) sample(s *series) error {
 	if err := w.provide(s.input); err != nil {
 		return err
 	}
-	s.census, err = survey(w.path("in/" + s.input.name))
-	return err
-}
-
-// sample adds one run to a series.
-func (w *workspace) sample(s *series) error {
-	if err := w.clean(); err != nil {
+	err := w.clean()
+	if err != nil {
+		return err
+	}
+	if s.census, err = survey(w.path("in/" + s.input.name)); err != nil {
 		return err
 	}
 	for name, text := range s.files {
@@ -109,6 +100,9 @@ func (w *workspace) sample(s *series) error {
 		}
 	}
 	if _, err := w.play(s, s.before); err != nil {
+		return err
+	}
+	if _, err := w.command("sync"); err != nil {
 		return err
 	}
 	c, err := w.play(s, s.timed)

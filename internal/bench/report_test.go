@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/xml"
 	"errors"
+	"slices"
 	"testing"
 	"time"
 )
@@ -32,19 +33,43 @@ func TestVerdicts(t *testing.T) {
 	}
 }
 
-func TestChartHasTwoBarsForEachRace(t *testing.T) {
-	race := judge(row{work: "<a> & b", faster: 1}, ran(0, 100), ran(0, 400))
-	alone := judge(row{peak: mib}, ran(kib, 100), series{})
+func barWidths(t *testing.T, results ...result) (widths []int) {
+	t.Helper()
 	var svg struct {
 		Bars []struct {
 			Width int `xml:"width,attr"`
 		} `xml:"rect"`
 	}
-	if err := xml.Unmarshal([]byte(chart([]result{race, alone})), &svg); err != nil {
+	if err := xml.Unmarshal([]byte(chart(results)), &svg); err != nil {
 		t.Fatal(err)
 	}
-	if len(svg.Bars) != 2 || svg.Bars[0].Width != barWidth/4 || svg.Bars[1].Width != barWidth {
-		t.Errorf("bars are %v", svg.Bars)
+	for _, bar := range svg.Bars {
+		widths = append(widths, bar.Width)
+	}
+	return widths
+}
+
+func TestChartHasTwoBarsForEachRace(t *testing.T) {
+	race := judge(row{work: "<a> & b", faster: 1}, ran(0, 100), ran(0, 400))
+	alone := judge(row{peak: mib}, ran(kib, 100), series{})
+	if got := barWidths(t, race, alone); !slices.Equal(got, []int{barWidth / 4, barWidth}) {
+		t.Errorf("bars are %v", got)
+	}
+}
+
+func TestChartDrawsEditsOnOneScale(t *testing.T) {
+	put := row{within: 100 * time.Millisecond}
+	for _, c := range []struct {
+		slower time.Duration
+		want   []int
+	}{
+		{50, []int{barWidth / 4, barWidth / 2}}, // the limit is the full width
+		{200, []int{barWidth / 8, barWidth}},
+	} {
+		got := barWidths(t, judge(put, ran(0, 25), series{}), judge(put, ran(0, c.slower), series{}))
+		if !slices.Equal(got, c.want) {
+			t.Errorf("bars are %v, want %v", got, c.want)
+		}
 	}
 }
 

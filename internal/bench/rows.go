@@ -79,17 +79,17 @@ func goTo(format string, faster float64) row {
 	}
 }
 
-// putInto adds a file to a large volume. The volume is synced before the clock
-// starts, so that the edit waits only for its own writes.
+// putInto adds a file to a large volume. Convert leaves only a part of that in
+// the cache, so it is read once, like any other input.
 func putInto(format string) row {
 	return row{
-		name: "put-" + format, work: "put of 200 KiB into " + format + " of 1 GiB and 10,000 files", within: 100 * time.Millisecond,
+		name: "put-" + format, work: "200 KiB put into 1 GiB of " + format, within: 100 * time.Millisecond,
 		ours: side{
 			input: volumeFiles,
-			files: map[string]string{"out/kernel": kernel()},
 			before: script{
 				"fsconv convert $IN -q -o out/image --size 1GiB --to " + format,
-				"sync out/kernel",
+				"dd if=out/image of=/dev/null bs=1048576",
+				"head -c 204800 /dev/urandom > out/kernel",
 			},
 			timed: script{"fsconv put -q out/image out/kernel /folder0000/kernel"},
 		},
@@ -207,7 +207,7 @@ var rows = []row{
 	{
 		name: "scale-inspect", work: "inspect of ext4", reading: 0.05,
 		ours:   side{input: goExt4, timed: script{"fsconv inspect $IN > out/file"}},
-		verify: script{"grep -q ext4 out/file"},
+		verify: script{"grep -q format:.*ext4 out/file"}, // the input's name has "ext4" too
 	},
 }
 

@@ -7,8 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
-	"runtime"
 	"strings"
 )
 
@@ -136,24 +134,4 @@ func field(path, prefix string) string {
 		}
 	}
 	return ""
-}
-
-// describe names the machine, the peers' versions and the settings.
-func (w *workspace) describe() string {
-	var memory int64
-	_, _ = fmt.Sscan(field("/proc/meminfo", "MemTotal"), &memory) // stays 0 where unknown
-	var versions []string
-	number := regexp.MustCompile(`\d+(\.\d+)+|\b\d+\b`)
-	for _, ask := range [][2]string{
-		{"go", "version"}, {"mke2fs", "-V"}, {"genimage", "--version"},
-		{"mcopy", "--version"}, {"mksquashfs", "-version"}, {"tar", "--version"},
-	} {
-		if answer, err := exec.Command(ask[0], ask[1]).CombinedOutput(); err == nil {
-			versions = append(versions, ask[0]+" "+string(number.Find(answer)))
-		}
-	}
-	return fmt.Sprintf("%s, %d cores, %.0f GiB of memory, %s/%s %s.\n%s.\nRuns: %d. Scale: %g.",
-		field("/proc/cpuinfo", "model name"), runtime.NumCPU(), float64(memory*kib)/gib,
-		runtime.GOOS, runtime.GOARCH, field("/proc/sys/kernel/osrelease", ""),
-		strings.Join(versions, ", "), w.runs, w.scale)
 }
