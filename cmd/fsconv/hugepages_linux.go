@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"runtime"
 
 	"golang.org/x/sys/unix"
@@ -22,6 +23,10 @@ func preferHugePages() {
 // spareAddressSpace returns how much can be asked for with no risk of a refusal,
 // which Go would take for fatal.
 func spareAddressSpace() uint64 {
+	const neverOvercommit = "2\n"
+	if mode, err := os.ReadFile("/proc/sys/vm/overcommit_memory"); err != nil || string(mode) == neverOvercommit {
+		return 0
+	}
 	for _, resource := range []int{unix.RLIMIT_AS, unix.RLIMIT_DATA} {
 		var limit unix.Rlimit
 		if unix.Getrlimit(resource, &limit) != nil || limit.Cur != unix.RLIM_INFINITY {

@@ -29,5 +29,8 @@ func procPath(file *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int
 
 // evict drops the pages of a file that are on the disk from the cache.
 func evict(file *os.File) {
-	_ = unix.Fadvise(int(file.Fd()), 0, 0, unix.FADV_DONTNEED) // It is only advice.
+	// It is only advice, and the file may be closed at any moment.
+	if conn, err := file.SyscallConn(); err == nil {
+		_ = conn.Control(func(fd uintptr) { _ = unix.Fadvise(int(fd), 0, 0, unix.FADV_DONTNEED) })
+	}
 }
