@@ -51,6 +51,42 @@ func (s Slot) Chain(blocks []int64, buffer func(block int64) []byte) {
 	}
 }
 
+// Set stores a block's number in the slot: among the roots, or in the bytes that
+// change gives for its holder.
+func (s Slot) Set(roots []uint32, block int64, change ReadFunc) error {
+	if s.Holder == 0 {
+		roots[s.Number] = uint32(block)
+		return nil
+	}
+	p, err := change(s.Holder)
+	if err == nil {
+		s.shape.Order.PutUint32(p[s.Number*PointerSize:], uint32(block))
+	}
+	return err
+}
+
+// Cut zeroes the highest pointers that lead only to indexes from end on. They are
+// among the roots, or in the bytes that change gives for a pointer block.
+func (s Shape) Cut(roots []uint32, end int64, change ReadFunc) error {
+	for i := range s.Direct + s.Levels {
+		b, block := s.root(i), int64(roots[i])
+		if b.index >= end {
+			roots[i] = 0
+		}
+		for block != 0 && b.index < end && end < b.index+s.reach(b.height) {
+			p, err := change(block)
+			if err != nil {
+				return err
+			}
+			reach := s.reach(b.height - 1)
+			last := (end - 1 - b.index) / reach
+			clear(p[(last+1)*PointerSize:])
+			b, block = branch{b.index + last*reach, b.height - 1}, int64(s.Order.Uint32(p[last*PointerSize:]))
+		}
+	}
+	return nil
+}
+
 // Owned gives take all the blocks that an inode's pointers lead to, of both
 // kinds and also past the end of the file, until it fails. A pointer block is
 // taken before it is read. By refusing a block that is out of range or that it

@@ -89,3 +89,23 @@ func TestAScatteredFileOwnsExactlyItsRuns(t *testing.T) {
 		t.Errorf("the second walk ended with %v", err)
 	}
 }
+
+func TestCutLeavesTheTreeOfAShorterFile(t *testing.T) {
+	for end := range tiny.MaxBlocks() + 1 {
+		v, roots, _ := layTiny(t, make([]byte, tiny.MaxSize()), []bitmap.Run{{Start: 1, Count: 199}})
+		if err := tiny.Cut(roots, end, v.read); err != nil {
+			t.Fatal(err)
+		}
+		next := int64(1) // A shorter file has the first of the same blocks.
+		err := blockmap.NewWalker(tiny).Owned(roots, v.read, func(r bitmap.Run) error {
+			if r.Start != next {
+				t.Fatalf("cut at %d: blocks %s follow block %d", end, r, next-1)
+			}
+			next = r.End()
+			return nil
+		})
+		if want := tiny.Count(blockmap.Dense(tinyOffset(end))).Total(); err != nil || next-1 != want {
+			t.Errorf("cut at %d: %d blocks remain, want %d: %v", end, next-1, want, err)
+		}
+	}
+}

@@ -10,8 +10,8 @@
 // An index counts the blocks of a file, and a block number those of a volume.
 // A writer sizes a file with [Shape.Count] and lays it out with [Shape.Lay].
 // A reader follows one with a [Walker]. An editor also lays a file [Over]
-// scattered runs, extends one from the [Slot] that [Shape.Find] gives, and frees
-// what [Walker.Owned] lists.
+// scattered runs, extends one from the [Slot] that [Shape.Find] gives, shortens
+// one with [Shape.Cut], and frees what [Walker.Owned] lists.
 package blockmap
 
 import (

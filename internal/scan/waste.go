@@ -6,7 +6,7 @@ import "github.com/fsconv/fsconv/internal/bitmap"
 type Waste struct {
 	Blocks, Inodes []bitmap.Run // neither in use nor free
 	Counts         []LinkCount
-	Overlong       []int64 // inodes that have blocks past their size
+	Overlong       []int64 // inodes that have, or count, more than their size calls for
 }
 
 // A LinkCount is the right value of a count of names that is too high.

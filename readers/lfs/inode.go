@@ -85,12 +85,20 @@ func (w *walker) data(r *record, kind tree.Kind) *mapping {
 		w.scan.Damage(r.at, r.block, "the %s has a hole: %d of its %d blocks are there", kind, m.present, m.length)
 		m.broken = true
 	}
-	w.checkBlockCount(r, m.total)
+	w.checkBlockCount(r, m.total, m.overlong)
 	return m
 }
 
-func (w *walker) checkBlockCount(r *record, blocks int64) {
-	if !w.scan.Checking || r.Blocks == uint64(blocks) {
+// checkBlockCount also notes the inode as waste, if it counts too many blocks or
+// has been found to have too much.
+func (w *walker) checkBlockCount(r *record, blocks int64, overlong bool) {
+	if !w.scan.Checking {
+		return
+	}
+	if overlong || r.Blocks > uint64(blocks) {
+		w.scan.Waste.Overlong = append(w.scan.Waste.Overlong, r.number)
+	}
+	if r.Blocks == uint64(blocks) {
 		return
 	}
 	report := w.scan.Leftover
@@ -124,5 +132,5 @@ func (w *walker) special(r *record, n *tree.Node) {
 	if r.Size != 0 {
 		w.scan.Leftover(r.at, r.block, "inode %d is a %s, but states %d bytes", r.number, n.Kind, r.Size)
 	}
-	w.checkBlockCount(r, 0)
+	w.checkBlockCount(r, 0, r.Size != 0)
 }

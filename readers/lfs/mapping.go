@@ -12,11 +12,12 @@ type mapping struct {
 	w  *walker
 	at *scan.Path
 
-	length  int64          // the indexes that the inode's size covers
-	runs    []blockmap.Run // of those, the ones that could be claimed
-	present int64          // blocks in runs
-	total   int64          // blocks of any kind, also past the size
-	broken  bool           // a block was refused, so the counts mean nothing
+	length   int64          // the indexes that the inode's size covers
+	runs     []blockmap.Run // of those, the ones that could be claimed
+	present  int64          // blocks in runs
+	total    int64          // blocks of any kind, also past the size
+	overlong bool           // some data blocks are past the size
+	broken   bool           // a block was refused, so the counts mean nothing
 }
 
 // mapBlocks claims an inode's blocks. The result is valid until the next call.
@@ -39,6 +40,7 @@ func (m *mapping) Data(run blockmap.Run) bool {
 	}
 	inside := min(max(m.length-run.Index, 0), run.Count)
 	if inside < run.Count {
+		m.overlong = true
 		m.w.scan.Leftover(m.at, run.Block+inside, "blocks allocated past the end of the file: %d", run.Count-inside)
 	}
 	if run.Count = inside; inside > 0 {

@@ -149,13 +149,9 @@ func (e *editor) create(n *tree.Node, id, parent int64, ids []int64) (rest []int
 func (e *editor) fill(nodes []newNode) {
 	for i := range nodes {
 		n := &nodes[i]
-		size := int64(n.inode.Size)
-		layout := jfs.Shape.Lay(blockmap.Dense(size), blockmap.Over(runsOf(n.blocks)))
+		layout := jfs.Shape.Lay(blockmap.Dense(int64(n.inode.Size)), blockmap.Over(runsOf(n.blocks)))
 		layout.Roots(n.inode.Pointers[:])
-		layout.Emit(e.volume, e.BlockOffset, n.content)
-		if used := size % jfs.BlockSize; used > 0 {
-			e.volume.Zero(e.BlockOffset(n.blocks[len(n.blocks)-1])+used, jfs.BlockSize-used)
-		}
+		e.volume.WriteFile(layout, e.BlockOffset, n.content)
 	}
 	for _, n := range nodes {
 		n.inode.Encode(e.volume.Buffer(e.InodeOffset(n.id), jfs.InodeSize))

@@ -3,7 +3,6 @@ package lfs
 import (
 	"slices"
 
-	"github.com/fsconv/fsconv/internal/blockmap"
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/lfs"
 	"github.com/fsconv/fsconv/tree"
@@ -116,7 +115,8 @@ func (e *editor) makeRoom(d *directory, length int) (index int, g gap, err error
 	}
 }
 
-// grow adds an empty block to a directory, in one transaction.
+// grow adds an empty block to a directory. A new pointer and the count of blocks
+// change in one transaction.
 func (e *editor) grow(d *directory) error {
 	n, err := e.load(d.number)
 	if err != nil {
@@ -126,65 +126,20 @@ func (e *editor) grow(d *directory) error {
 	if index == e.shape.MaxBlocks() {
 		return fault.NoFit("the directory has %d blocks, the most that LFS allows (use subdirectories)", index)
 	}
-	slot, err := e.shape.Find(n.Pointers[:], index, e.readBlock)
+	block, added, err := e.trees.Extend(n.Pointers[:], index)
 	if err != nil {
 		return err
 	}
-	blocks, err := e.blocksBelow(slot, d)
+	if added == 0 && slices.Contains(d.blocks, block) { // It was there already, past the size.
+		return fault.Damaged("inode %d: block %d is used twice", d.number, block)
+	}
+	data, err := e.buffer.Change(block)
 	if err != nil {
 		return err
 	}
-	if err := e.buffer.Reserve(len(blocks) + 2); err != nil { // with the slot's holder and the inode
-		return err
-	}
-	fresh := make(map[int64][]byte)
-	for _, block := range blocks {
-		if fresh[block], err = e.buffer.Change(block); err != nil {
-			return err
-		}
-		clear(fresh[block])
-	}
-	last := blocks[len(blocks)-1]
-	lfs.Entry{Length: uint16(e.shape.BlockSize)}.Encode(fresh[last])
-	if slot.Block == 0 {
-		slot.Chain(blocks, func(block int64) []byte { return fresh[block] })
-		if err := e.point(&n, slot, blocks[0]); err != nil {
-			return err
-		}
-		n.Blocks += uint64(len(blocks))
-	}
-	n.Size += uint64(e.shape.BlockSize)
-	d.blocks = append(d.blocks, last)
+	clear(data)
+	lfs.Entry{Length: uint16(e.shape.BlockSize)}.Encode(data)
+	n.Size, n.Blocks = n.Size+uint64(e.shape.BlockSize), n.Blocks+uint64(added)
+	d.blocks = append(d.blocks, block)
 	return e.store(n)
-}
-
-// blocksBelow takes the pointer blocks and the data block that a slot lacks. If
-// the directory has a block there already, past its size, it returns that.
-func (e *editor) blocksBelow(slot blockmap.Slot, d *directory) (blocks []int64, err error) {
-	if slot.Block != 0 {
-		if slices.Contains(d.blocks, slot.Block) {
-			return nil, fault.Damaged("inode %d: block %d is used twice", d.number, slot.Block)
-		}
-		return []int64{slot.Block}, e.blocks.Verify(one(slot.Block))
-	}
-	runs, err := e.blocks.Take(int64(slot.Missing) + 1)
-	for _, r := range runs {
-		for block := r.Start; block < r.End(); block++ {
-			blocks = append(blocks, block)
-		}
-	}
-	return blocks, err
-}
-
-// point stores a block's number in a slot of an inode's tree.
-func (e *editor) point(n *inode, slot blockmap.Slot, block int64) error {
-	if slot.Holder == 0 {
-		n.Pointers[slot.Number] = uint32(block)
-		return nil
-	}
-	data, err := e.buffer.Change(slot.Holder)
-	if err == nil {
-		e.shape.Order.PutUint32(data[slot.Number*blockmap.PointerSize:], uint32(block))
-	}
-	return err
 }

@@ -86,12 +86,16 @@ func (e *editor) reset(number int64, record lfs.Inode) error {
 	return err
 }
 
-// readBlock reads a block of the data area that something points to.
-func (e *editor) readBlock(block int64) ([]byte, error) {
-	if err := e.blocks.Verify(one(block)); err != nil {
-		return nil, err
+// owned returns all of an inode's blocks, verified.
+func (e *editor) owned(n inode) ([]bitmap.Run, error) {
+	if !n.hasBlocks() {
+		return nil, nil
 	}
-	return e.buffer.Read(block)
+	runs, err := e.trees.Owned(n.Pointers[:], n.kind != tree.Dir && !e.placed.Has(n.number))
+	if err != nil {
+		return nil, fmt.Errorf("inode %d: %w", n.number, err)
+	}
+	return runs, nil
 }
 
 // dense returns the verified data blocks of a directory or a symlink.
@@ -99,15 +103,13 @@ func (e *editor) dense(n inode) ([]int64, error) {
 	var blocks []int64
 	var met bitmap.Set
 	for index := range units.CeilDiv(int64(n.Size), e.shape.BlockSize) {
-		slot, err := e.shape.Find(n.Pointers[:], index, e.readBlock)
+		slot, err := e.trees.Find(n.Pointers[:], index)
 		switch {
 		case err != nil:
 		case slot.Block == 0:
 			err = fault.Damaged("the %s has a hole at byte %d", n.kind, e.super.Offset(index))
 		case !met.Claim(slot.Block):
 			err = fault.Damaged("block %d is used twice", slot.Block)
-		default:
-			err = e.blocks.Verify(one(slot.Block))
 		}
 		if err != nil {
 			return nil, fmt.Errorf("inode %d: %w", n.number, err)

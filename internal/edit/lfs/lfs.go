@@ -33,18 +33,17 @@ type editor struct {
 	options stage.Options
 	limits  tree.Limits
 
-	volume   *stage.Volume
-	super    *lfs.Superblock // the journal's
-	shape    blockmap.Shape
-	pointers *blockmap.Walker
+	volume *stage.Volume
+	super  *lfs.Superblock // the journal's
+	shape  blockmap.Shape
 
 	journal        *journal
 	buffer         *txn.Buffer
 	blocks, inodes *txn.Bitmap
+	trees          *txn.Trees
 
 	dirs   map[int64]*directory // those that have been read
-	placed map[*tree.Node]int64 // the new inodes that may get further names
-	nodes  map[int64]*tree.Node // the inverse of placed
+	placed stage.Placed
 }
 
 func open(ctx context.Context, v *stage.Volume, o stage.Options) (stage.Editor, error) {
@@ -66,9 +65,9 @@ func open(ctx context.Context, v *stage.Volume, o stage.Options) (stage.Editor, 
 	o.Bounds = o.Bounds.OrDefault()
 	return &editor{
 		ctx: ctx, options: o, limits: limits,
-		volume: v, super: s, shape: shape, pointers: blockmap.NewWalker(shape),
+		volume: v, super: s, shape: shape,
 		journal: j, buffer: buffer, blocks: j.blocks.Bitmap, inodes: j.inodes.Bitmap,
-		dirs: make(map[int64]*directory), placed: make(map[*tree.Node]int64), nodes: make(map[int64]*tree.Node),
+		trees: txn.NewTrees(v, shape, j.blocks.Bitmap), dirs: make(map[int64]*directory),
 	}, nil
 }
 

@@ -3,15 +3,18 @@ package lfs_test
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/fsconv/fsconv/internal/bitmap"
+	"github.com/fsconv/fsconv/internal/blockmap"
 	"github.com/fsconv/fsconv/internal/edit/stage"
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/lfs"
 	"github.com/fsconv/fsconv/internal/scan"
 	it "github.com/fsconv/fsconv/internal/testkit/imagetest"
+	reader "github.com/fsconv/fsconv/readers/lfs"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -59,6 +62,25 @@ func TestADirectoryGrowsIntoItsDoubleIndirectBlocksAndReusesThem(t *testing.T) {
 	}
 }
 
+// The number of new inodes moves the ends of transactions across the growth.
+func TestADirectoryGainsPointersInACrash(t *testing.T) {
+	pipe := it.Node(tree.FIFO)
+	for _, blocks := range []int{12, 13} {
+		paths := it.Paths{"file": it.File("text")}
+		for i := range 3 * blocks {
+			paths[long(i)] = pipe
+		}
+		m := newImage(t, 1024*k, paths)
+		for files := 24; files <= 40; files += 4 {
+			dir := it.Dir()
+			for i := range files {
+				dir.Set(fmt.Sprint(i), it.File(""))
+			}
+			survives(t, m, []step{put(long(-1), dir)}, "text")
+		}
+	}
+}
+
 func TestUnusedEntriesJoinIntoOneGap(t *testing.T) {
 	paths, steps := it.Paths{}, []step{}
 	for i := range (k - 32) / 16 {
@@ -97,13 +119,40 @@ func TestReclaimCountsALeakOnce(t *testing.T) {
 	m.edit(t, func(e stage.Editor) error { return e.Reclaim(scan.Waste{Blocks: []bitmap.Run{{Start: 100, Count: 1}}}) })
 }
 
+func TestReclaimLeavesNothingAndMayBeCutShort(t *testing.T) {
+	const big, pipe, short, twice = 3, 5, 6, 12 + 256 // the last is where double indirection starts
+	for _, size := range []uint64{0, 12 * k, 12*k + 1, twice * k, (twice+256)*k + 1} {
+		whole := it.Sized((twice + 260) * k)
+		m := newImage(t, 640*k, it.Paths{"big": whole, "file": it.File("text"), "pipe": it.Node(tree.FIFO), "short": it.File("x")})
+		m.changeInode(big, func(n *lfs.Inode) { n.Size = size })
+		m.changeInode(pipe, func(n *lfs.Inode) { n.Size, n.Blocks = 7, 1 })
+		m.changeInode(short, func(n *lfs.Inode) { n.Blocks += 5 })
+		m.changeInode(lfs.ReservedInode, func(n *lfs.Inode) { n.UID = 1 })
+		bitmap.Put(m.block(int64(m.super().BlockBitmap)), 640, true)
+		bitmap.Put(m.block(int64(m.super().InodeBitmap)), int64(m.super().Inodes), true)
+		want := it.Read(t, reader.Format, []byte(slices.Clone(m)))
+
+		_, waste, err := scan.Survey(t.Context(), it.Open(t, reader.Format, []byte(m)), scan.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		reclaim := func(e stage.Editor) error { return e.Reclaim(waste) }
+		survives(t, m, []step{reclaim}, "text")
+		m.edit(t, reclaim)
+		it.Equal(t, m.read(t), want)
+		if got, want := m.inode(big).Blocks, lfs.Shape(k).Count(blockmap.Dense(int64(size))).Total(); got != uint64(want) {
+			t.Errorf("a file of %d bytes keeps %d blocks, want %d", size, got, want)
+		}
+	}
+}
+
 func TestTooManyNames(t *testing.T) {
 	dir, file := it.Dir(), it.File("")
 	for i := range lfs.MaxLinks {
 		dir.Set(fmt.Sprintf("%05d", i), file)
 	}
 	m := newImage(t, 2048*k, it.Paths{})
-	if _, err := m.stage(t, put("dir", dir), put("more", file)); !errors.Is(err, fault.ErrNoFit) || !strings.Contains(err.Error(), "65535 names") {
+	if _, err := m.stage(t, put("dir", dir), put("more", file)); !errors.Is(err, fault.ErrNoFit) || !strings.Contains(err.Error(), "would have 65536 names") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -118,7 +167,7 @@ func TestDamageIsRefused(t *testing.T) {
 	}
 	for want, spoil := range map[string]func(image){
 		"block 19 is out of range": change(file, func(n *lfs.Inode) { n.Pointers[12] = 19 }),
-		"has a second owner":       change(file, func(n *lfs.Inode) { n.Pointers[1] = n.Pointers[0] }),
+		"is used twice":            change(file, func(n *lfs.Inode) { n.Pointers[1] = n.Pointers[0] }),
 		"inode 4 is in use, but":   change(file, func(n *lfs.Inode) { n.Links = 1 }),
 		"a deletion time":          change(file, func(n *lfs.Inode) { n.Deleted = 1 }),
 		"has a hole":               change(dir, func(n *lfs.Inode) { n.Size += k }),
@@ -135,6 +184,25 @@ func TestDamageIsRefused(t *testing.T) {
 		spoil(m)
 		if _, err := m.stage(t, remove("dir")); !errors.Is(err, fault.ErrDamaged) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want damage: %s", err, want)
+		}
+	}
+}
+
+// The new content would take the block, and lose it when the old file is freed.
+func TestABlockOfAReplacedFileThatIsMarkedFree(t *testing.T) {
+	for _, steps := range [][]step{
+		{put("old", it.Sized(2*k))},
+		{put("linked", it.File("new"))},
+		{put("other", it.Sized(2*k)), put("old", it.File(""))},
+		{put("other", it.Sized(2*k)), remove("old")},
+	} {
+		linked := it.File("linked")
+		m := newImage(t, 128*k, it.Paths{"linked": linked, "linked too": linked, "old": it.File("old")})
+		for _, number := range []int64{3, 4} {
+			bitmap.Put(m.block(int64(m.super().BlockBitmap)), int64(m.inode(number).Pointers[0]), false)
+		}
+		if _, err := m.stage(t, steps...); !errors.Is(err, fault.ErrDamaged) || !strings.Contains(err.Error(), "marked free") {
+			t.Errorf("got %v", err)
 		}
 	}
 }

@@ -21,11 +21,16 @@ func (e *editor) Put(dir stage.Node, name string, n *tree.Node) error {
 	if err := e.journal.begin(); err != nil {
 		return err
 	}
+	old, taken := d.names[name]
+	if taken {
+		if err := e.verifyShared(old); err != nil {
+			return err
+		}
+	}
 	number, err := e.prepare(n, d.number)
 	if err != nil {
 		return err
 	}
-	old, taken := d.names[name]
 	if !taken {
 		return e.link(d, name, number, n.Kind)
 	}
@@ -35,13 +40,23 @@ func (e *editor) Put(dir stage.Node, name string, n *tree.Node) error {
 	return e.release(old, d.number, 1)
 }
 
+// verifyShared verifies the blocks of a file that other names will keep, lest its
+// replacement take one that is wrongly marked free. Freeing verifies any other.
+func (e *editor) verifyShared(at entry) error {
+	n, err := e.follow(at)
+	if err == nil && n.Links > 1 {
+		_, err = e.owned(n)
+	}
+	return err
+}
+
 // prepare returns an inode that holds n and all below it, and that counts one
 // more name than it has: the one that it is about to get in parent.
 func (e *editor) prepare(n *tree.Node, parent int64) (int64, error) {
 	if err := e.ctx.Err(); err != nil {
 		return 0, err
 	}
-	if number, again := e.placed[n]; again {
+	if number := e.placed.ID(n); number != 0 {
 		return number, e.raiseLinks(number)
 	}
 	runs, err := e.inodes.Take(1)
@@ -52,7 +67,7 @@ func (e *editor) prepare(n *tree.Node, parent int64) (int64, error) {
 	if n.Kind == tree.Dir {
 		return number, e.prepareDir(n, number, parent)
 	}
-	e.placed[n], e.nodes[number] = number, n
+	e.placed.Add(n, number)
 	if n.Kind == tree.Symlink {
 		return number, e.write(n, number, 1, strings.NewReader(n.Target))
 	}
@@ -75,8 +90,8 @@ func (e *editor) raiseLinks(number int64) error {
 	if err != nil {
 		return err
 	}
-	if int(n.Links) >= e.limits.MaxLinks {
-		return fault.NoFit("a file would have more than %d names, the most that LFS allows (put a copy of it instead)", e.limits.MaxLinks)
+	if err := stage.CheckNames(e.limits, int64(n.Links)+1); err != nil {
+		return err
 	}
 	n.Links++
 	return e.store(n)
@@ -91,8 +106,6 @@ func (e *editor) write(n *tree.Node, number int64, links uint16, content tree.Co
 		return err
 	}
 	layout := e.shape.Lay(data, blockmap.Over(runs))
-	layout.Emit(e.volume, e.super.Offset, content)
-	slack := layout.Slack(e.super.Offset)
-	e.volume.Zero(slack.Offset, slack.Length)
+	e.volume.WriteFile(layout, e.super.Offset, content)
 	return e.reset(number, lfs.NewInode(n, links, size, layout))
 }

@@ -1,8 +1,13 @@
 package lfs
 
 import (
+	"slices"
+
+	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/inodes"
+	"github.com/fsconv/fsconv/internal/ondisk/lfs"
 	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/internal/units"
 )
 
 func (e *editor) Reclaim(w scan.Waste) error {
@@ -10,10 +15,8 @@ func (e *editor) Reclaim(w scan.Waste) error {
 	if err := e.recount(); err != nil {
 		return err
 	}
-	for _, r := range w.Blocks {
-		if err := e.blocks.Free(r); err != nil {
-			return err
-		}
+	if err := e.blocks.Free(w.Blocks...); err != nil {
+		return err
 	}
 	for _, r := range w.Inodes {
 		for number := r.Start; number < r.End(); number++ {
@@ -32,7 +35,48 @@ func (e *editor) Reclaim(w scan.Waste) error {
 			return err
 		}
 	}
-	return nil
+	for _, number := range w.Overlong {
+		if err := e.trim(number); err != nil {
+			return err
+		}
+	}
+	return e.clearUnused()
+}
+
+// trim frees the blocks past an inode's size, and corrects its count of them.
+func (e *editor) trim(number int64) error {
+	n, err := e.load(number)
+	if err != nil {
+		return err
+	}
+	var kept int64
+	var surplus []bitmap.Run
+	if !n.hasBlocks() {
+		n.Size = 0
+	} else if kept, surplus, err = e.trees.Trim(n.Pointers[:], units.CeilDiv(int64(n.Size), e.shape.BlockSize)); err != nil {
+		return err
+	}
+	n.Blocks = uint64(kept)
+	if err := e.store(n); err != nil {
+		return err
+	}
+	return e.blocks.Free(surplus...)
+}
+
+// clearUnused zeroes the bits past each bitmap's end, and the reserved inode.
+func (e *editor) clearUnused() error {
+	if err := e.blocks.ClearTail(); err != nil {
+		return err
+	}
+	if err := e.inodes.ClearTail(); err != nil {
+		return err
+	}
+	block, offset := e.locate(lfs.ReservedInode)
+	data, err := e.buffer.Read(block)
+	if err != nil || slices.Max(data[offset:][:lfs.InodeSize]) == 0 {
+		return err
+	}
+	return e.reset(lfs.ReservedInode, lfs.Inode{})
 }
 
 // recount makes the superblock's free counts agree with the bitmaps.

@@ -2,7 +2,6 @@ package lfs
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -57,7 +56,8 @@ func (e *editor) releaseDir(n inode, parent int64, depth int) error {
 		return err
 	}
 	// In the order of the table, neighbours share a block of a transaction.
-	for _, at := range slices.SortedFunc(maps.Values(d.names), func(a, b entry) int { return cmp.Compare(a.inode, b.inode) }) {
+	byInode := func(a, b entry) int { return cmp.Or(cmp.Compare(a.inode, b.inode), a.index-b.index, a.offset-b.offset) }
+	for _, at := range slices.SortedFunc(maps.Values(d.names), byInode) {
 		if err := e.release(at, n.number, depth+1); err != nil {
 			return err
 		}
@@ -67,13 +67,14 @@ func (e *editor) releaseDir(n inode, parent int64, depth int) error {
 
 // free frees an inode and its blocks.
 func (e *editor) free(n inode) error {
-	if n.hasBlocks() {
-		if err := e.pointers.Owned(n.Pointers[:], e.buffer.Read, e.blocks.Free); err != nil {
-			return fmt.Errorf("inode %d: %w", n.number, err)
-		}
+	runs, err := e.owned(n)
+	if err != nil {
+		return err
 	}
-	delete(e.placed, e.nodes[n.number])
-	delete(e.nodes, n.number)
+	if err := e.blocks.Free(runs...); err != nil {
+		return err
+	}
+	e.placed.Forget(n.number)
 	return e.freeInode(n.number)
 }
 

@@ -41,10 +41,7 @@ type editor struct {
 
 	dirs      map[uint64]*directory // those met so far, by first block
 	dirBlocks map[int64]bool        // all blocks of those that are loaded
-
-	// The files that this editor has written and that still have a name.
-	blockOf map[*tree.Node]uint64
-	fileAt  map[uint64]*tree.Node
+	placed    stage.Placed          // by first block
 }
 
 func open(ctx context.Context, v *stage.Volume, o stage.Options) (stage.Editor, error) {
@@ -61,8 +58,6 @@ func open(ctx context.Context, v *stage.Volume, o stage.Options) (stage.Editor, 
 		table:     table{Geometry: h.Geometry, volume: v, changed: make(map[uint64]*page)},
 		dirs:      map[uint64]*directory{h.Root: {first: h.Root}},
 		dirBlocks: make(map[int64]bool),
-		blockOf:   make(map[*tree.Node]uint64),
-		fileAt:    make(map[uint64]*tree.Node),
 	}
 	// Without this entry the layout is a guess.
 	switch link, err := e.table.get(0); {

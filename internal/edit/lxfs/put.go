@@ -67,7 +67,7 @@ func (e *editor) layOut(t *newTree) error {
 	t.first, t.chains = make([]uint64, len(t.Items)), make([]lxfs.Chain, len(t.Items))
 	var total uint64
 	for i, item := range t.Items {
-		if t.first[i] = e.blockOf[item.Node]; t.first[i] == 0 {
+		if t.first[i] = uint64(e.placed.ID(item.Node)); t.first[i] == 0 {
 			// Sparse files can add up to any size. Stop at one that no volume holds.
 			total = min(total+e.ChainLength(item.Node), units.MaxSize)
 		}
@@ -99,8 +99,7 @@ func (t *newTree) encodeDirectory(item int) []byte {
 
 // writeFile uses up c.
 func (e *editor) writeFile(c lxfs.Chain, file plan.Item) {
-	first := uint64(c[0].Start)
-	e.blockOf[file.Node], e.fileAt[first] = first, file.Node
+	e.placed.Add(file.Node, c[0].Start)
 
 	var header [lxfs.FileHeaderSize]byte
 	lxfs.FileHeader{Size: uint64(file.Size), Names: uint64(file.Names)}.Encode(header[:])

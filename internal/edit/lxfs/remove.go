@@ -103,8 +103,7 @@ func (e *editor) releaseFile(s *slot) (err error) {
 		}
 	}
 	delete(e.pending.dropped, s.Block)
-	delete(e.blockOf, e.fileAt[s.Block])
-	delete(e.fileAt, s.Block)
+	e.placed.Forget(int64(s.Block))
 	e.doom(c)
 	return inBlock(s.Block, e.CheckFile(h, c))
 }

@@ -3,7 +3,6 @@ package simplefs
 import (
 	"slices"
 
-	"github.com/fsconv/fsconv/internal/blockmap"
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/simplefs"
 	"github.com/fsconv/fsconv/internal/units"
@@ -65,7 +64,7 @@ func (e *editor) readDirectory(d *directory, n inode) error {
 	}
 	size := int64(n.Size)
 	for index, count := int64(0), units.CeilDiv(size, e.BlockSize); index < count; index++ {
-		slot, err := e.Shape().Find(n.Pointers[:], index, e.buffer.Read)
+		slot, err := e.trees.Find(n.Pointers[:], index)
 		switch {
 		case err != nil:
 			return err
@@ -163,7 +162,7 @@ func (e *editor) addSlot(d *directory) error {
 		return err
 	}
 	if d.end%e.BlockSize == 0 {
-		block, err := e.extend(&n, d.end/e.BlockSize)
+		block, _, err := e.trees.Extend(n.Pointers[:], d.end/e.BlockSize)
 		if err != nil {
 			return err
 		}
@@ -175,38 +174,4 @@ func (e *editor) addSlot(d *directory) error {
 	d.free, d.end = append(d.free, d.end), d.end+simplefs.EntrySize
 	n.Size = max(n.Size, uint32(d.end))
 	return e.store(n)
-}
-
-// extend returns the block at an index, and adds one of zeros if there is none.
-// The caller stores the inode.
-func (e *editor) extend(n *inode, index int64) (int64, error) {
-	slot, err := e.Shape().Find(n.Pointers[:], index, e.buffer.Read)
-	if err != nil || slot.Block != 0 {
-		return slot.Block, err
-	}
-	count := int64(slot.Missing + 1)
-	runs, err := e.blocks.Take(count)
-	if err != nil {
-		return 0, err
-	}
-	chain, place := make([]int64, count), blockmap.Over(runs)
-	for i := range count {
-		chain[i], _ = place(i)
-	}
-	slot.Chain(chain, func(block int64) []byte { return e.volume.Buffer(e.Offset(block), int(e.BlockSize)) })
-	e.volume.Zero(e.Offset(chain[count-1]), e.BlockSize)
-	return chain[count-1], e.setPointer(n, slot, chain[0])
-}
-
-// setPointer changes a pointer of an inode, which the caller stores, or of its pointer block.
-func (e *editor) setPointer(n *inode, slot blockmap.Slot, block int64) error {
-	if slot.Holder == 0 {
-		n.Pointers[slot.Number] = uint32(block)
-		return nil
-	}
-	holder, err := e.buffer.Change(slot.Holder)
-	if err == nil {
-		e.Shape().Order.PutUint32(holder[slot.Number*blockmap.PointerSize:], uint32(block))
-	}
-	return err
 }

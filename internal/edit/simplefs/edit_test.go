@@ -9,6 +9,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/edit/stage"
+	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/simplefs"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
 	"github.com/fsconv/fsconv/tree"
@@ -62,7 +63,7 @@ func TestANodeIsForgottenWithItsInode(t *testing.T) {
 	m.holds(t, imagetest.Paths{"2": c, "3": c, "4": b, "5": a})
 }
 
-func TestNamesPastTheLinkLimitShareACopy(t *testing.T) {
+func TestTooManyNames(t *testing.T) {
 	m, file, dir := mkfs(31, 1400, 16), imagetest.File("x"), imagetest.Dir()
 	for i := range simplefs.MaxLinks {
 		sub, err := dir.MkdirAll(strconv.Itoa(i >> 14))
@@ -71,9 +72,12 @@ func TestNamesPastTheLinkLimitShareACopy(t *testing.T) {
 		}
 		sub.Set(strconv.Itoa(i), file)
 	}
-	m.edit(t, put("d", dir), put("a", file), put("b", file))
-	copied := imagetest.File("x")
-	m.holds(t, imagetest.Paths{"d": dir, "a": copied, "b": copied})
+	_, err := m.trace(t.Context(), put("d", dir), put("more", file))
+	if !errors.Is(err, fault.ErrNoFit) || !strings.Contains(err.Error(), "would have 65536 names") {
+		t.Errorf("got %v", err)
+	}
+	m.edit(t, put("d", dir))
+	m.holds(t, imagetest.Paths{"d": dir})
 }
 
 // The inodes of used.
@@ -96,6 +100,18 @@ func TestReclaimTrimsBlocksPastTheSize(t *testing.T) {
 		m.repair(t)
 		if got := 15 - before + bitmap.Ones(m.block(m.BitmapStart), m.Blocks); got != blocks {
 			t.Errorf("a file of %d bytes keeps %d blocks, want %d", size, got, blocks)
+		}
+	}
+}
+
+// The new file would take the block, and lose it when the old one is freed.
+func TestABlockOfAReplacedFileThatIsMarkedFree(t *testing.T) {
+	for _, last := range []step{put("small", imagetest.File("")), remove("small")} {
+		m := used(t)
+		bitmap.Put(m.block(m.BitmapStart), int64(m.record(smallInode).Pointers[0]), false)
+		_, err := m.trace(t.Context(), put("other", imagetest.File("new")), last)
+		if !errors.Is(err, tree.ErrDamaged) || !strings.Contains(err.Error(), "marked free") {
+			t.Errorf("got %v", err)
 		}
 	}
 }

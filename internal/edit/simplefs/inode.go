@@ -2,6 +2,7 @@ package simplefs
 
 import (
 	"github.com/fsconv/fsconv/internal/bitmap"
+	"github.com/fsconv/fsconv/internal/edit/stage"
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/simplefs"
 )
@@ -59,9 +60,12 @@ func (e *editor) addLinks(number, change int64) error {
 	switch {
 	case links < 1:
 		return fault.Damaged("the link count of inode %d is %d, which is too low", number, n.Links)
-	case links > simplefs.MaxLinks:
+	case links > simplefs.MaxLinks && n.Type == simplefs.TypeDir:
 		return fault.NoFit("the link count of inode %d would be %d; %s allows %d (if it is stale, run check --repair)",
 			number, links, e.Name, simplefs.MaxLinks)
+	}
+	if err := stage.CheckNames(e.limits, links); err != nil {
+		return err
 	}
 	n.Links = uint16(links)
 	return e.store(n)
@@ -88,16 +92,7 @@ func (e *editor) freeInodes(count int) ([]int64, error) {
 
 // owned returns all of an inode's blocks, which are in range, marked used and distinct.
 func (e *editor) owned(n inode) ([]bitmap.Run, error) {
-	var runs []bitmap.Run
-	err := e.pointers.Owned(n.Pointers[:], e.buffer.Read, func(r bitmap.Run) error {
-		for _, earlier := range runs {
-			if r.Start < earlier.End() && earlier.Start < r.End() {
-				return fault.Damaged("block %d is used twice", max(r.Start, earlier.Start))
-			}
-		}
-		runs = append(runs, r)
-		return e.blocks.Verify(r)
-	})
+	runs, err := e.trees.Owned(n.Pointers[:], n.Type != simplefs.TypeDir && !e.placed.Has(n.number))
 	return runs, inInode(n.number, err)
 }
 
@@ -110,23 +105,13 @@ func (e *editor) overwrite(old inode, record simplefs.Inode) error {
 	if err := e.store(inode{record, old.number}); err != nil {
 		return err
 	}
-	delete(e.numbers, e.nodes[old.number])
-	delete(e.nodes, old.number)
+	e.placed.Forget(old.number)
 	delete(e.directories, old.number)
-	return e.freeBlocks(runs)
+	return e.blocks.Free(runs...)
 }
 
 // release frees an inode and its blocks.
 func (e *editor) release(n inode) error {
 	e.nextInode = min(e.nextInode, n.number)
 	return e.overwrite(n, simplefs.Inode{})
-}
-
-func (e *editor) freeBlocks(runs []bitmap.Run) error {
-	for _, r := range runs {
-		if err := e.blocks.Free(r); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -40,18 +40,18 @@ func (e *editor) add(d *directory, name string, n *tree.Node) error {
 
 // replace gives n a name that the inode number has.
 func (e *editor) replace(d *directory, name string, number int64, n *tree.Node) error {
-	if e.numbers[n] == number {
+	if e.placed.ID(n) == number {
 		return nil
 	}
 	old, err := e.named(number)
 	if err != nil {
 		return err
 	}
-	if _, err := e.owned(old); err != nil { // before the new file can take a block that is wrongly marked free
-		return err
-	}
-	if old.Links == 1 && e.numbers[n] == 0 {
+	if old.Links == 1 && e.placed.ID(n) == 0 {
 		return e.rewrite(old, n)
+	}
+	if _, err := e.owned(old); err != nil { // Other names may keep it, so n must take none of its blocks.
+		return err
 	}
 	if err := e.add(d, name, n); err != nil {
 		return err
@@ -71,7 +71,7 @@ func (e *editor) rewrite(old inode, n *tree.Node) error {
 	if err := e.overwrite(old, record); err != nil {
 		return err
 	}
-	e.remember(n, old.number)
+	e.placed.Add(n, old.number)
 	return nil
 }
 
@@ -106,7 +106,7 @@ func (e *editor) create(n *tree.Node, parent int64) (int64, error) {
 		if item.Kind == tree.Dir {
 			content = bytes.NewReader(s.directory(i))
 		} else {
-			e.remember(item.Node, s.numbers[i])
+			e.placed.Add(item.Node, s.numbers[i])
 		}
 		records[k] = inode{simplefs.NewInode(item.Node, int64(item.Names+item.Subdirs)), s.numbers[i]}
 		e.writeData(&records[k].Inode, content, func(ordinal int64) (int64, int64) { return place(start + ordinal) })
@@ -121,25 +121,15 @@ func (e *editor) create(n *tree.Node, parent int64) (int64, error) {
 	return s.numbers[0], e.ctx.Err()
 }
 
-// assignInodes numbers the items. One that has been put before keeps its inode,
-// unless its link count has no room, in which case it becomes a copy.
+// assignInodes numbers the items. One that has been put before keeps its inode.
 func (e *editor) assignInodes(s *subtree) error {
 	s.numbers = make([]int64, len(s.Items))
 	for i, item := range s.Items {
-		if number := e.numbers[item.Node]; number != 0 {
-			n, err := e.named(number)
-			if err != nil {
-				return err
-			}
-			if int64(n.Links)+int64(item.Names) <= simplefs.MaxLinks {
-				if err := e.addLinks(number, int64(item.Names)); err != nil {
-					return err
-				}
-				s.numbers[i] = number
-				continue
-			}
+		if s.numbers[i] = e.placed.ID(item.Node); s.numbers[i] == 0 {
+			s.fresh = append(s.fresh, i)
+		} else if err := e.addLinks(s.numbers[i], int64(item.Names)); err != nil {
+			return err
 		}
-		s.fresh = append(s.fresh, i)
 	}
 	free, err := e.freeInodes(len(s.fresh))
 	for k, number := range free {
@@ -161,11 +151,6 @@ func (s *subtree) directory(dir int) []byte {
 	return data
 }
 
-func (e *editor) remember(n *tree.Node, number int64) {
-	delete(e.nodes, e.numbers[n])
-	e.numbers[n], e.nodes[number] = number, n
-}
-
 // blocksOf counts holes too, since the kernel would try to allocate while reading.
 func (e *editor) blocksOf(n *tree.Node) int64 {
 	return e.Shape().Count(blockmap.Dense(simplefs.DataSize(n))).Total()
@@ -175,7 +160,5 @@ func (e *editor) blocksOf(n *tree.Node) int64 {
 func (e *editor) writeData(record *simplefs.Inode, content tree.Content, place blockmap.Placement) {
 	layout := e.Shape().Lay(blockmap.Dense(int64(record.Size)), place)
 	layout.Roots(record.Pointers[:])
-	layout.Emit(e.volume, e.Offset, content)
-	slack := layout.Slack(e.Offset)
-	e.volume.Zero(slack.Offset, slack.Length)
+	e.volume.WriteFile(layout, e.Offset, content)
 }

@@ -1,7 +1,6 @@
 package simplefs
 
 import (
-	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/ondisk/simplefs"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/internal/units"
@@ -31,7 +30,7 @@ func (e *editor) Reclaim(waste scan.Waste) error {
 			return err
 		}
 	}
-	return e.freeBlocks(waste.Blocks)
+	return e.blocks.Free(waste.Blocks...)
 }
 
 func (e *editor) with(number int64, change func(inode) error) error {
@@ -48,23 +47,12 @@ func (e *editor) trim(n inode) error {
 	if n.Type == simplefs.TypeDevice {
 		keep = 0
 	}
-	var surplus []bitmap.Run
-	for index := keep; index < e.Shape().MaxBlocks(); index++ {
-		slot, err := e.Shape().Find(n.Pointers[:], index, e.buffer.Read)
-		if err == nil && slot.Block != 0 {
-			surplus = append(surplus, bitmap.Run{Start: slot.Block, Count: 1})
-			err = e.setPointer(&n, slot, 0)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	if indirect := &n.Pointers[simplefs.DirectPointers]; *indirect != 0 && keep <= simplefs.DirectPointers {
-		surplus = append(surplus, bitmap.Run{Start: int64(*indirect), Count: 1})
-		*indirect = 0
+	_, surplus, err := e.trees.Trim(n.Pointers[:], keep)
+	if err != nil {
+		return inInode(n.number, err)
 	}
 	if err := e.store(n); err != nil {
 		return err
 	}
-	return e.freeBlocks(surplus)
+	return e.blocks.Free(surplus...)
 }

@@ -14,7 +14,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/fsconv/fsconv/internal/blockmap"
 	"github.com/fsconv/fsconv/internal/edit/stage"
 	"github.com/fsconv/fsconv/internal/edit/txn"
 	"github.com/fsconv/fsconv/internal/fault"
@@ -40,16 +39,13 @@ type editor struct {
 	bounds scan.Bounds
 	limits tree.Limits
 
-	buffer   *txn.Buffer
-	blocks   *txn.Bitmap
-	pointers *blockmap.Walker
+	buffer *txn.Buffer
+	blocks *txn.Bitmap
+	trees  *txn.Trees
 
 	nextInode   int64 // none below it is free
 	directories map[int64]*directory
-
-	// The files and devices that have been put, both ways round.
-	numbers map[*tree.Node]int64
-	nodes   map[int64]*tree.Node
+	placed      stage.Placed
 }
 
 func open(ctx context.Context, v *stage.Volume, o stage.Options) (stage.Editor, error) {
@@ -63,13 +59,11 @@ func open(ctx context.Context, v *stage.Volume, o stage.Options) (stage.Editor, 
 		volume:      v,
 		bounds:      o.Bounds.OrDefault(),
 		buffer:      txn.NewBuffer(v.Device, log.BlockSize, log),
-		pointers:    blockmap.NewWalker(log.Shape()),
 		nextInode:   simplefs.RootInode + 1,
 		directories: make(map[int64]*directory),
-		numbers:     make(map[*tree.Node]int64),
-		nodes:       make(map[int64]*tree.Node),
 	}
 	e.blocks = e.buffer.NewBitmap(txn.Area{Unit: "block", Block: e.BitmapStart, First: e.DataStart(), End: e.Blocks})
+	e.trees = txn.NewTrees(v, e.Shape(), e.blocks)
 	format := writer.SimpleFS
 	if e.Variant == simplefs.XV6 {
 		format = writer.XV6

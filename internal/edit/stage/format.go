@@ -60,7 +60,8 @@ type Editor interface {
 	// Put gives a name in dir to n and all below it, which are fitted to Limits.
 	// If the name is taken, neither its owner nor n is a directory, and it is
 	// replaced; other names of the old file keep it. A node that an earlier call
-	// or another path has given already becomes a hard link.
+	// or another path has given already becomes a hard link, if Limits has those.
+	// A name past Limits.MaxLinks is refused, as by [CheckNames].
 	Put(dir Node, name string, n *tree.Node) error
 
 	// Remove takes a name that exists out of dir, with all below it.

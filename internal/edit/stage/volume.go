@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 
+	"github.com/fsconv/fsconv/internal/blockmap"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -55,6 +56,14 @@ func (v *Volume) Copy(offset int64, src io.ReaderAt, from, length int64) {
 		return
 	}
 	v.stage.add(&write{offset: v.start + offset, length: length, src: src, from: from})
+}
+
+// WriteFile stages all of a file's blocks in full, with zeros after its end.
+// offset gives the byte at which a block starts.
+func (v *Volume) WriteFile(l *blockmap.Layout, offset func(block int64) int64, content io.ReaderAt) {
+	l.Emit(v, offset, content)
+	slack := l.Slack(offset)
+	v.Zero(slack.Offset, slack.Length)
 }
 
 // Barrier makes all that is staged durable before anything that follows. It

@@ -23,6 +23,7 @@ type Bitmap struct {
 	buffer  *Buffer
 	next    int64      // where the next search starts
 	held    bitmap.Set // freed by the running transaction, so still in use on the disk
+	handed  bitmap.Set // all that Take has returned
 	taken   int64
 	scratch []byte
 }
@@ -66,7 +67,10 @@ func (m *Bitmap) Take(count int64) ([]bitmap.Run, error) {
 }
 
 // Verify reports damage unless all of a run is in range and marked used.
-func (m *Bitmap) Verify(r bitmap.Run) error {
+func (m *Bitmap) Verify(r bitmap.Run) error { return m.verify(r, false) }
+
+// verify also refuses what Take has found free, if the run's owner is older.
+func (m *Bitmap) verify(r bitmap.Run, old bool) error {
 	if r.Start < m.area.First || r.Count > m.area.End-r.Start {
 		return fault.Damaged("%s %s is out of range, which is %d to %d", m.area.Unit, r, m.area.First, m.area.End-1)
 	}
@@ -76,19 +80,41 @@ func (m *Bitmap) Verify(r bitmap.Run) error {
 		if err != nil {
 			return err
 		}
-		if !bitmap.Get(data, bit) {
+		if !bitmap.Get(data, bit) || old && m.handed.Has(n) {
 			return fault.Damaged("%s %d is in use, but is marked free or has a second owner", m.area.Unit, n)
 		}
 	}
 	return nil
 }
 
-// Free verifies a run and marks it free. It is not handed out before a commit.
-func (m *Bitmap) Free(r bitmap.Run) error {
-	if err := m.Verify(r); err != nil {
+// Free verifies runs and marks them free. They are not handed out before a commit.
+func (m *Bitmap) Free(runs ...bitmap.Run) error {
+	for _, r := range runs {
+		if err := m.Verify(r); err != nil {
+			return err
+		}
+		if err := m.mark(r, false); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ClearTail clears the bits that follow the area's last in the same block.
+func (m *Bitmap) ClearTail() error {
+	block, last := m.locate(m.area.End - 1)
+	bits := 8 * m.buffer.blockSize
+	data, err := m.buffer.Read(block)
+	if err != nil || bitmap.Ones(data, bits) == bitmap.Ones(data, last+1) {
 		return err
 	}
-	return m.mark(r, false)
+	if data, err = m.buffer.Change(block); err != nil {
+		return err
+	}
+	for bit := last + 1; bit < bits; bit++ {
+		bitmap.Put(data, bit, false)
+	}
+	return nil
 }
 
 func (m *Bitmap) release() { m.held = bitmap.Set{} }
@@ -109,6 +135,7 @@ func (m *Bitmap) mark(r bitmap.Run, used bool) error {
 		for ; n < r.End() && bit < 8*m.buffer.blockSize; n, bit = n+1, bit+1 {
 			if bitmap.Put(data, bit, used); used {
 				m.taken++
+				m.handed.Claim(n)
 			} else {
 				m.taken--
 				m.held.Claim(n)

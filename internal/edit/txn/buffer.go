@@ -1,5 +1,5 @@
 // Package txn gathers changes to metadata blocks into the transactions of a
-// format's log, and allocates from bitmaps that are among those blocks.
+// format's log, and keeps the bitmaps and pointer trees that are among those blocks.
 //
 // A transaction takes changes until it is full, so many small operations share
 // its syncs and a large one spans several. An editor therefore makes its changes
