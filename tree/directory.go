@@ -100,13 +100,17 @@ func (n *Node) Entries() []Entry {
 // a directory before its entries. A node comes once for each of its names.
 func (n *Node) All() iter.Seq2[string, *Node] {
 	return func(yield func(string, *Node) bool) {
-		_ = yield("/", n) && n.below("", yield)
+		_ = yield("/", n) && n.below(new([]byte), yield)
 	}
 }
 
-func (n *Node) below(path string, yield func(string, *Node) bool) bool {
+// below shares one path among all levels: a string for each would take the
+// square of the depth.
+func (n *Node) below(path *[]byte, yield func(string, *Node) bool) bool {
+	length := len(*path)
 	for _, e := range n.Entries() {
-		if child := path + "/" + e.Name; !yield(child, e.Node) || !e.Node.below(child, yield) {
+		*path = append(append((*path)[:length], '/'), e.Name...)
+		if !yield(string(*path), e.Node) || !e.Node.below(path, yield) {
 			return false
 		}
 	}

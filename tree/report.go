@@ -69,7 +69,7 @@ func (r *refusals) add(at trail, reason error) {
 	if r.skip {
 		path := at.String()
 		r.skipped = append(r.skipped, path)
-		at.node().below(path, func(path string, _ *Node) bool {
+		at.node().below(new([]byte(path)), func(path string, _ *Node) bool {
 			r.skipped = append(r.skipped, path)
 			return true
 		})

@@ -33,6 +33,9 @@ func (t *Tree) Put(path string, block int64, node *tree.Node) (*tree.Node, error
 	if err != nil {
 		return nil, err
 	}
+	if !t.scan.KeepAttrs(node) {
+		return nil, t.scan.Err()
+	}
 	if name == "" {
 		if node.Kind != tree.Dir {
 			return nil, fault.Damaged("the root, named %q, is a %s", path, node.Kind)

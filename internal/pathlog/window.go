@@ -55,7 +55,9 @@ func (w *Window) SkipZeros(ctx context.Context, start, end int64) (int64, error)
 		if !bytes.Equal(data, zeros[:len(data)]) {
 			return start + int64(len(data)-len(bytes.TrimLeft(data, "\x00"))), nil
 		}
-		start += int64(len(data))
+		if start += int64(len(data)); len(data) == minWindow { // more than an entry's padding
+			start = w.Device.SkipHole(start)
+		}
 	}
 	return end, nil
 }

@@ -2,6 +2,7 @@ package scan
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/units"
@@ -25,6 +26,17 @@ func (b Bounds) OrDefault() Bounds {
 		Spool: cmp.Or(b.Spool, 256*units.GiB),
 	}
 }
+
+// Metadata returns how many bytes of names, link targets, xattrs and maps one
+// source may bring. Each has a bound of its own, but compression and sharing
+// let a small source repeat the largest for every path.
+func (b Bounds) Metadata() int64 { return scaled(int64(b.Paths), 128, 64*units.MiB) }
+
+// Stream returns the greatest length of a compressed or piped source. Its runs
+// of zeros take no space in the spool, but they do take time.
+func (b Bounds) Stream() int64 { return scaled(b.Spool, 16, units.GiB) }
+
+func scaled(n, factor, least int64) int64 { return max(min(n, math.MaxInt64/factor)*factor, least) }
 
 // Check refuses the paths-th path of a source, at this depth and with this name.
 func (b Bounds) Check(paths, depth int, name string) error {

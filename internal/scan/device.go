@@ -32,12 +32,21 @@ func NewSparseDevice(r io.ReaderAt, size int64, data func() []tree.Extent) *Devi
 
 // IsHole reports whether a range of the device is known to be zero unread.
 func (d *Device) IsHole(offset, length int64) bool {
-	if d.data == nil || !d.Holds(offset, length) {
-		return false
+	return d.data != nil && d.Holds(offset, length) && d.SkipHole(offset) >= offset+length
+}
+
+// SkipHole returns the end of the hole at an offset on the device, or that
+// offset if it may have data.
+func (d *Device) SkipHole(offset int64) int64 {
+	if d.data == nil {
+		return offset
 	}
 	data, start := d.data(), d.start+offset
 	next := sort.Search(len(data), func(i int) bool { return data[i].End() > start })
-	return next == len(data) || data[next].Offset >= start+length
+	if next == len(data) {
+		return d.size
+	}
+	return min(max(data[next].Offset-d.start, offset), d.size)
 }
 
 // Slice returns as much of a range as lies on d.

@@ -28,7 +28,7 @@ type Finding struct {
 }
 
 func finding(severity Severity, at *Path, block int64, format string, args ...any) Finding {
-	return Finding{Severity: severity, Path: at.String(), Block: block, Message: fmt.Sprintf(format, args...)}
+	return Finding{Severity: severity, Path: at.brief(), Block: block, Message: fmt.Sprintf(format, args...)}
 }
 
 func (f Finding) String() string {

@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"math"
 	"slices"
 	"strings"
 )
@@ -22,14 +23,26 @@ func (p *Path) Join(name string) *Path { return &Path{p, name, p.depth + 1} }
 // Name returns the last element.
 func (p *Path) Name() string { return p.name }
 
-func (p *Path) String() string {
+func (p *Path) String() string { return p.tail(math.MaxInt) }
+
+// brief is like String, but keeps only the end of a path that is longer than
+// Linux takes. Otherwise findings could take the square of an image's size.
+func (p *Path) brief() string { return p.tail(4096) }
+
+// tail returns as many of the last names as fit in room bytes, and at least one.
+func (p *Path) tail(room int) string {
 	if p == nil {
 		return ""
 	}
 	var names []string
+	start := "/"
 	for ; p.parent != nil; p = p.parent {
+		if room -= len(p.name) + 1; room < 0 && len(names) > 0 {
+			start = ".../"
+			break
+		}
 		names = append(names, p.name)
 	}
 	slices.Reverse(names)
-	return "/" + strings.Join(names, "/")
+	return start + strings.Join(names, "/")
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/spool"
+	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -36,6 +37,7 @@ type Scan struct {
 
 	ctx      context.Context
 	paths    int
+	metadata int64 // bytes
 	findings []Finding
 	err      error
 }
@@ -166,7 +168,26 @@ func (s *Scan) Admit(depth int, name string) bool {
 	if err := s.Bounds.Check(s.paths, depth, name); err != nil {
 		s.Fail(nil, err)
 	}
+	return s.Keep(int64(len(name)))
+}
+
+// Keep counts bytes of metadata that the walk holds in memory against
+// [Bounds.Metadata]. It reports whether the walk may go on.
+func (s *Scan) Keep(bytes int64) bool {
+	if s.metadata += bytes; s.metadata > s.Bounds.Metadata() {
+		s.Fail(nil, fault.Unsupported("more than %s of names, xattrs and other metadata (raise --max-paths)", units.Human(s.Bounds.Metadata())))
+	}
 	return s.Err() == nil
+}
+
+// KeepAttrs is like [Scan.Keep], for a node's link target and xattrs.
+func (s *Scan) KeepAttrs(n *tree.Node) bool {
+	const xattrSize = 32 // two string headers
+	bytes := int64(len(n.Target))
+	for _, x := range n.Xattrs {
+		bytes += int64(xattrSize + len(x.Name) + len(x.Value))
+	}
+	return s.Keep(bytes)
 }
 
 // Skips reports whether the read has no use for an entry or anything below it.
@@ -182,7 +203,7 @@ func (s *Scan) Skips(at *Path) bool {
 func (s *Scan) Add(dir *tree.Node, at *Path, block int64, child *tree.Node) bool {
 	switch {
 	case s.Skips(at):
-	case !s.Admit(at.depth, at.name):
+	case !s.Admit(at.depth, at.name), !s.KeepAttrs(child):
 	case !tree.ValidName(at.name):
 		s.Damage(at.parent, block, "invalid name %q", at.name)
 	case dir.Child(at.name) != nil:

@@ -11,6 +11,7 @@ import (
 	"github.com/fsconv/fsconv/internal/pathlog"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/internal/spool"
+	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -111,7 +112,7 @@ func (w *walk) unpack(s *stream, method compress.Method) (err error) {
 		}
 	}
 	start := w.spool.Size()
-	used, err := compress.Unpack(method, stoppable{w.scan.Context(), w.spool}, io.NewSectionReader(s.Device, s.offset, s.Device.Size()-s.offset))
+	used, err := compress.Unpack(method, stoppable{w.scan.Context(), w.spool}, &packedPart{s.Device, s.offset})
 	if err != nil {
 		return err
 	}
@@ -122,6 +123,23 @@ func (w *walk) unpack(s *stream, method compress.Method) (err error) {
 	})
 	s.offset += used
 	return nil
+}
+
+// A packedPart reads a device from an offset up to a hole that is longer than
+// any method's block, and so must be padding. A decoder would read all of that.
+type packedPart struct {
+	device *scan.Device
+	offset int64
+}
+
+func (r *packedPart) Read(p []byte) (int, error) {
+	const padding = 16 * units.MiB
+	if r.device.IsHole(r.offset-padding, padding) {
+		return 0, io.EOF
+	}
+	n, err := r.device.ReadAt(p, r.offset)
+	r.offset += int64(n)
+	return n, err
 }
 
 // A stoppable is a writer that fails once its context has ended.

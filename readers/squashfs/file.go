@@ -8,6 +8,9 @@ import (
 	"github.com/fsconv/fsconv/tree"
 )
 
+// pieceSize is about what a piece takes in memory.
+const pieceSize = 40
+
 // file gives n its content. The cursor of the inodes is at its list of blocks.
 func (w *walker) file(at *scan.Path, n *tree.Node, inode *squashfs.Inode) error {
 	count := inode.Blocks(w.BlockSize)
@@ -26,6 +29,9 @@ func (w *walker) file(at *scan.Path, n *tree.Node, inode *squashfs.Inode) error 
 		}
 		if extent.Stored() == 0 {
 			continue
+		}
+		if !w.scan.Keep(pieceSize) { // any number of files may list the same blocks
+			return w.scan.Err()
 		}
 		b, err := w.dataBlock(start, extent)
 		if err != nil {

@@ -86,7 +86,7 @@ func (s *stream) readBody(block *tar.Block) error {
 		return err
 	case holes.present:
 		m.fileSize = holes.size
-		m.content, err = holes.content(&s.window, tree.Extent{Offset: start, Length: m.Size})
+		m.content, err = holes.content(s, tree.Extent{Offset: start, Length: m.Size})
 	case m.Size > 0:
 		m.fileSize, m.content = m.Size, scan.NewRuns(s.window.Device, m.Size)
 		m.content.Add(0, start, m.Size)

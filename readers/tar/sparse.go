@@ -6,7 +6,6 @@ import (
 
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/tar"
-	"github.com/fsconv/fsconv/internal/pathlog"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -69,6 +68,9 @@ func (p *sparse) readOldMap(s *stream, block *tar.Block) (err error) {
 		if p.numbers, more, err = block.OldMap(p.numbers, isHeader); !more {
 			return err
 		}
+		if !s.scan.Keep(tar.BlockSize) {
+			return s.scan.Err()
+		}
 		if block, err = s.readBlock(); err != nil {
 			return err
 		}
@@ -76,13 +78,14 @@ func (p *sparse) readOldMap(s *stream, block *tar.Block) (err error) {
 }
 
 // readDataMap reads a map of version 1.0, and returns the data that follows it.
-func (p *sparse) readDataMap(w *pathlog.Window, data tree.Extent) (tree.Extent, error) {
+func (p *sparse) readDataMap(s *stream, data tree.Extent) (tree.Extent, error) {
 	const maxLine = len("9223372036854775807\n")
+	const keptPerNumber = 20 // itself, and half of a run
 	p.numbers = nil
 	var used int64
 	// The first line counts the pairs on the others.
 	for len(p.numbers) == 0 || int64(len(p.numbers)-1)/2 < p.numbers[0] {
-		ahead, err := w.Bytes(data.Offset+used, min(int64(maxLine), data.Length-used))
+		ahead, err := s.window.Bytes(data.Offset+used, min(int64(maxLine), data.Length-used))
 		if err != nil {
 			return data, err
 		}
@@ -93,17 +96,19 @@ func (p *sparse) readDataMap(w *pathlog.Window, data tree.Extent) (tree.Extent, 
 		if err := p.add(string(line)); err != nil {
 			return data, err
 		}
-		used += int64(len(line)) + 1
+		if used += int64(len(line)) + 1; !s.scan.Keep(keptPerNumber) {
+			return data, s.scan.Err()
+		}
 	}
 	p.numbers, used = p.numbers[1:], min(tar.Padded(used), data.Length)
 	return tree.Extent{Offset: data.Offset + used, Length: data.Length - used}, nil
 }
 
 // content lays a member's data out as the map says.
-func (p *sparse) content(w *pathlog.Window, data tree.Extent) (runs *scan.Runs, err error) {
+func (p *sparse) content(s *stream, data tree.Extent) (runs *scan.Runs, err error) {
 	switch {
 	case p.major == 1 && p.minor == 0:
-		if data, err = p.readDataMap(w, data); err != nil {
+		if data, err = p.readDataMap(s, data); err != nil {
 			return nil, err
 		}
 	case p.major != 0:
@@ -112,7 +117,7 @@ func (p *sparse) content(w *pathlog.Window, data tree.Extent) (runs *scan.Runs, 
 		return nil, fault.Damaged("the sparse map ends with an offset that has no length")
 	}
 
-	runs = scan.NewRuns(w.Device, p.size)
+	runs = scan.NewRuns(s.window.Device, p.size)
 	var end, used int64
 	for pair := p.numbers; len(pair) > 0; pair = pair[2:] {
 		offset, length := pair[0], pair[1]

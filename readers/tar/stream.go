@@ -100,6 +100,7 @@ func (s *stream) next() error {
 		if err != nil {
 			return err
 		}
+		s.scan.Keep(h.Size)
 		switch h.Type {
 		case tar.TypeLongName:
 			longName = beforeNUL(data)
