@@ -3,6 +3,7 @@ package readers
 import (
 	"bytes"
 
+	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/spool"
 	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
@@ -15,11 +16,15 @@ const holeSize = 64 * units.KiB
 // A sparseWriter appends to a temporary file, leaving holes for zeros.
 type sparseWriter struct {
 	file    *spool.File
+	limit   int64 // of size
 	size    int64 // with the zeros at the end that the file has yet to get
 	extents []tree.Extent
 }
 
 func (w *sparseWriter) write(data []byte) error {
+	if int64(len(data)) > w.limit-w.size {
+		return fault.Unsupported("is longer than %s, counting its zeros (raise --max-spool)", units.Human(w.limit))
+	}
 	for len(data) > 0 {
 		zeros := leadingRun(data, true)
 		w.size += int64(zeros)

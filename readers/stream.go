@@ -6,10 +6,12 @@ import (
 	"context"
 	"errors"
 	"io"
+	"sync/atomic"
 
 	"github.com/fsconv/fsconv/internal/compress"
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/cpio"
+	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -39,7 +41,7 @@ func (s *Source) loadStream(ctx context.Context, open func() (io.ReadCloser, err
 		p.err = p.run(ctx, open)
 		close(p.full)
 	}()
-	out := &sparseWriter{file: file}
+	out := &sparseWriter{file: file, limit: s.options.Bounds.Stream()}
 	if err := p.drain(ctx, out); err != nil {
 		return err
 	}
@@ -63,7 +65,8 @@ func (p *pump) run(ctx context.Context, open func() (io.ReadCloser, error)) erro
 		return err
 	}
 	context.AfterFunc(ctx, func() { stream.Close() }) // which also ends a read that waits
-	in := bufio.NewReader(stream)
+	outermost := &meter{r: stream}
+	in := bufio.NewReader(outermost)
 	for {
 		head, err := in.Peek(compress.HeadSize)
 		if err != nil && !errors.Is(err, io.EOF) {
@@ -76,13 +79,34 @@ func (p *pump) run(ctx context.Context, open func() (io.ReadCloser, error)) erro
 		if p.containers = append(p.containers, method.String()); len(p.containers) > maxContainers {
 			return fault.Unsupported("is compressed more than %d times over", maxContainers)
 		}
-		decoder, err := compress.NewMixedReader(method, in, cpio.HasMagic)
+		var packed io.Reader = in
+		if len(p.containers) > 1 {
+			packed = &meter{r: in, outermost: outermost}
+		}
+		decoder, err := compress.NewMixedReader(method, packed, cpio.HasMagic)
 		if err != nil {
 			return err
 		}
 		defer decoder.Close()
 		in = bufio.NewReader(decoder)
 	}
+}
+
+// A meter counts the bytes of a compressed stream. One that lies in another may
+// not be much longer than the outermost, or their ratios would multiply.
+type meter struct {
+	r         io.Reader
+	count     atomic.Int64 // decoders read ahead on goroutines of their own
+	outermost *meter       // nil if this is it
+}
+
+func (m *meter) Read(p []byte) (int, error) {
+	const allowance, ratio = 128 * units.KiB, 16
+	n, err := m.r.Read(p)
+	if count := m.count.Add(int64(n)); m.outermost != nil && count > allowance+ratio*m.outermost.count.Load() {
+		return 0, fault.Unsupported("holds another compressed stream of more than %d times its own size (decompress it once first)", ratio)
+	}
+	return n, err
 }
 
 func (p *pump) fill(ctx context.Context, in io.Reader) (err error) {

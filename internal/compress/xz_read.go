@@ -119,12 +119,44 @@ func (s *xzStream) startBlock() error {
 	if b.plain >= 0 {
 		b.dictionary = min(b.dictionary, max(b.plain, lzma.MinDictCap))
 	}
+	b.dictionary = min(b.dictionary, max(lzma2Size(s.in), lzma.MinDictCap))
 	if b.dictionary > maxWindow {
 		return errWindow
 	}
 	b.decoder, err = lzma.Reader2Config{DictCap: int(b.dictionary)}.NewReader2(&b.data)
 	s.block = b
 	return unexpected(err)
+}
+
+// lzma2Size adds up the sizes in the chunk headers that come next, or returns
+// [math.MaxInt64] if they do not end within the buffer. The decoder allocates its
+// whole dictionary for each block, which one of a few bytes must not cost.
+func lzma2Size(in *bufio.Reader) (size int64) {
+	const (
+		packed, hasProperties = 0x80, 0xc0 // the least control bytes that say so
+		highSizeBits          = 0x1f
+		longestHeader         = 6 // a stream has more than that after its last chunk
+	)
+	for at := 0; ; {
+		ahead, err := in.Peek(at + longestHeader)
+		if err != nil {
+			return math.MaxInt64
+		}
+		h := ahead[at:]
+		plain := int(binary.BigEndian.Uint16(h[1:])) + 1
+		switch control := h[0]; {
+		case control == 0:
+			return size
+		case control < packed:
+			at += 3 + plain
+		default:
+			plain += int(control&highSizeBits) << 16
+			if at += 5 + int(binary.BigEndian.Uint16(h[3:])) + 1; control >= hasProperties {
+				at++
+			}
+		}
+		size += int64(plain)
+	}
 }
 
 func (s *xzStream) endBlock() error {
