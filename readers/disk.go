@@ -93,7 +93,12 @@ func (s *Source) volumesOf(table *partition.Table) []*Volume {
 	twice := slices.Concat(devices, devices) // so that all can share one list
 	for i, device := range devices {
 		device.Others = slices.Clip(twice[i+1 : i+count])
-		volumes[i] = s.newVolume(&table.Partitions[i], device)
+		if p := &table.Partitions[i]; isHeaped(p, table.Partitions[:i]) {
+			volumes[i] = &Volume{Partition: p, Offset: p.Offset, Size: p.Size, source: s}
+			volumes[i].Err = volumes[i].named(fault.Damaged("overlaps more than %d other partitions, so it is not read", maxOverlaps))
+		} else {
+			volumes[i] = s.newVolume(p, device)
+		}
 	}
 	for _, v := range volumes {
 		if slave, ok := v.volume.(scan.Slave); ok {
@@ -103,6 +108,19 @@ func (s *Source) volumesOf(table *partition.Table) []*Volume {
 		}
 	}
 	return volumes
+}
+
+// maxOverlaps keeps a table from having one volume read thousands of times.
+const maxOverlaps = 16
+
+func isHeaped(p *partition.Partition, earlier []partition.Partition) bool {
+	overlaps := 0
+	for i := 0; i < len(earlier) && overlaps <= maxOverlaps; i++ {
+		if e := &earlier[i]; max(p.Offset, e.Offset) < min(p.Offset+p.Size, e.Offset+e.Size) {
+			overlaps++
+		}
+	}
+	return overlaps > maxOverlaps
 }
 
 func recognised(volumes []*Volume) int {
