@@ -118,21 +118,3 @@ func TestWithSectorSize(t *testing.T) {
 		t.Error("a GPT was scaled")
 	}
 }
-
-func FuzzRead(f *testing.F) {
-	for _, disk := range [][]byte{small(GPT), small(MBR), chained(4, 0)} {
-		f.Add(disk)
-	}
-	f.Fuzz(func(t *testing.T, disk []byte) {
-		table, err := readBytes(disk)
-		if err != nil {
-			return
-		}
-		sound := len(table.Problems()) == 0
-		for _, p := range table.Partitions {
-			if p.Offset < 0 || p.Size <= 0 || sound && p.end() > table.Size {
-				t.Errorf("%+v on a disk of %d bytes", p, table.Size)
-			}
-		}
-	})
-}

@@ -21,7 +21,7 @@ import (
 	"github.com/fsconv/fsconv/writers/lxfs"
 )
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -78,7 +78,7 @@ func signed(offset int, magic string) []byte {
 	return data
 }
 
-func packed(t *testing.T, m compress.Method, data []byte) []byte {
+func packed(t testing.TB, m compress.Method, data []byte) []byte {
 	var out bytes.Buffer
 	w, err := compress.NewWriter(m, &out, 1)
 	check(t, err)

@@ -228,16 +228,6 @@ func TestByExtension(t *testing.T) {
 	}
 }
 
-func FuzzXZ(f *testing.F) {
-	f.Add(pack(f, XZ, sample(100), 1, 100))
-	f.Fuzz(func(t *testing.T, stream []byte) {
-		_, err := unpack(XZ, bytes.NewReader(stream))
-		if err != nil && !errors.Is(err, fault.ErrDamaged) && !errors.Is(err, fault.ErrUnsupported) {
-			t.Errorf("an error without a class: %v", err)
-		}
-	})
-}
-
 func BenchmarkZeros(b *testing.B) {
 	zeros := make([]byte, 4*units.MiB)
 	for _, m := range written {

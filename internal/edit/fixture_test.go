@@ -48,7 +48,7 @@ func (f *fixture) verify() error {
 	return got.equals(f.model.snapshot())
 }
 
-func (g geometry) writer(t *testing.T) (*plan.Format, tree.Limits) {
+func (g geometry) writer(t testing.TB) (*plan.Format, tree.Limits) {
 	t.Helper()
 	format, err := writers.Lookup(g.format)
 	noError(t, err)
@@ -62,7 +62,7 @@ type room struct{ blocks, inodes int64 }
 
 // build writes a volume that has these paths and as near to this room as the
 // format comes. It leaves the free space as the writer does.
-func (g geometry) build(t *testing.T, paths imagetest.Paths, spare room) (*fixture, *plan.Plan) {
+func (g geometry) build(t testing.TB, paths imagetest.Paths, spare room) (*fixture, *plan.Plan) {
 	t.Helper()
 	format, limits := g.writer(t)
 	m := model{imagetest.Tree(paths).Clone(), limits}
@@ -95,7 +95,7 @@ func (g geometry) build(t *testing.T, paths imagetest.Paths, spare room) (*fixtu
 
 // spread writes a disk on which a master and two slaves, the first of them tiny,
 // have as many blocks as one volume of this size. The master lies between them.
-func (g geometry) spread(t *testing.T, root *tree.Node, needed, size int64) (image []byte, master tree.Extent, slaves []tree.Extent) {
+func (g geometry) spread(t testing.TB, root *tree.Node, needed, size int64) (image []byte, master tree.Extent, slaves []tree.Extent) {
 	t.Helper()
 	format, _ := g.writer(t)
 	const sector, tiny = 512, 3 * 512

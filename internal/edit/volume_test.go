@@ -23,7 +23,7 @@ func TestMain(m *testing.M) {
 // editTime is the time of every edit, which no node has before.
 var editTime = tree.Unix(1_800_000_000, 0)
 
-func noError(t *testing.T, err error) {
+func noError(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)

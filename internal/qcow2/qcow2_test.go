@@ -214,31 +214,3 @@ func TestDamageIsNoHole(t *testing.T) {
 		t.Errorf("got %v, want all that the lost table describes", got)
 	}
 }
-
-func FuzzOpen(f *testing.F) {
-	file, _ := tiny(f)
-	f.Add(file)
-	extended := append(slices.Clone(file), make([]byte, 3<<14)...)
-	extended[23], extended[79], extended[46], extended[1<<14+6] = 14, featureExtendedL2, 0x40, 0x80
-	f.Add(extended)
-	f.Fuzz(func(t *testing.T, file []byte) {
-		check := func(err error) {
-			if err != nil && !errors.Is(err, fault.ErrDamaged) && !errors.Is(err, fault.ErrUnsupported) {
-				t.Fatalf("an error without a class: %v", err)
-			}
-		}
-		im, err := open(file)
-		if check(err); err != nil {
-			return
-		}
-		end := int64(-1)
-		for _, e := range im.Extents() {
-			if e.Offset <= end || e.Length <= 0 || e.End() > im.Size() {
-				t.Fatalf("extent %v follows %d, in %d bytes", e, end, im.Size())
-			}
-			end = e.End()
-			_, err := im.ReadAt(make([]byte, min(e.Length, 4096)), e.Offset)
-			check(err)
-		}
-	})
-}

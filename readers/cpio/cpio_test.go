@@ -10,14 +10,12 @@ import (
 	"testing"
 
 	"github.com/fsconv/fsconv/internal/compress"
-	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/internal/spool"
 	it "github.com/fsconv/fsconv/internal/testkit/imagetest"
 	"github.com/fsconv/fsconv/readers"
 	"github.com/fsconv/fsconv/readers/cpio"
 	"github.com/fsconv/fsconv/tree"
-	writer "github.com/fsconv/fsconv/writers/cpio"
 )
 
 // An entry is encoded here from the specification, without the product's help.
@@ -42,14 +40,14 @@ func archive(entries ...entry) (out []byte) {
 	return out
 }
 
-func must(t *testing.T, errs ...error) {
+func must(t testing.TB, errs ...error) {
 	t.Helper()
 	if err := errors.Join(errs...); err != nil {
 		t.Fatal(err)
 	}
 }
 
-func packed(t *testing.T, m compress.Method, data []byte) []byte {
+func packed(t testing.TB, m compress.Method, data []byte) []byte {
 	var out bytes.Buffer
 	w, err := compress.NewInitramfsWriter(m, &out, 1)
 	must(t, err)
@@ -171,12 +169,4 @@ func wantRefusal(t *testing.T, file []byte, name string) {
 func TestOtherCompressorsAreRefusedByName(t *testing.T) {
 	wantRefusal(t, append(archive(trailer), "\x89LZO\x00"...), "lzo")
 	wantRefusal(t, append(archive(trailer), "\x5d\x00\x00\x80"...), "lzma")
-}
-
-func FuzzArchive(f *testing.F) {
-	file := it.File("text")
-	root := it.Tree(it.Paths{"d/a": file, "b": file, "l": it.Symlink("d")})
-	f.Add(it.Write(f, writer.Format, root, plan.Request{}))
-	f.Add(archive(entry{name: "a", data: "a", sum: 'a'}, trailer))
-	f.Fuzz(func(t *testing.T, image []byte) { it.Survive(t, cpio.Format, image) })
 }

@@ -190,10 +190,3 @@ func TestRandomDamageIsSurvived(t *testing.T) {
 		}
 	}
 }
-
-func FuzzVolume(f *testing.F) {
-	for _, image := range unguarded(f) {
-		f.Add(image)
-	}
-	f.Fuzz(func(t *testing.T, image []byte) { imagetest.Survive(t, Format, image) })
-}

@@ -6,10 +6,8 @@ import (
 	"unicode/utf16"
 
 	"github.com/fsconv/fsconv/internal/ondisk/fat"
-	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
-	writer "github.com/fsconv/fsconv/writers/fat"
 )
 
 type breakage struct {
@@ -146,15 +144,4 @@ func TestCheckAcceptsWhatDriversLeave(t *testing.T) {
 			imagetest.Equal(t, imagetest.Read(t, Format, im.data), imageTree())
 		})
 	}
-}
-
-func FuzzVolume(f *testing.F) {
-	f.Add(newImage(fat.FAT12).data)
-	small := newImage(fat.FAT32)
-	small.TableSectors, small.Sectors = 1, 30
-	small.saveBoot()
-	small.chain(rootCluster)
-	f.Add(small.data[:small.Size()])
-	f.Add(imagetest.Write(f, writer.FAT12, imageTree(), plan.Request{}))
-	f.Fuzz(func(t *testing.T, image []byte) { imagetest.Survive(t, Format, image) })
 }

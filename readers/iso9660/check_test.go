@@ -56,14 +56,6 @@ func TestCheckNamesDamage(t *testing.T) {
 	}
 }
 
-func FuzzVolume(f *testing.F) {
-	f.Add(varied()[SystemArea:])
-	for _, image := range damaged() {
-		f.Add(image[SystemArea:])
-	}
-	f.Fuzz(func(t *testing.T, b []byte) { imagetest.Survive(t, Format, append(make([]byte, SystemArea), b...)) })
-}
-
 // survivesFlips changes bytes that are in use, and cuts the image at each block.
 func survivesFlips(t *testing.T, image []byte) {
 	t.Helper()

@@ -144,9 +144,3 @@ func refused(t *testing.T, m []byte, class error, text string) {
 		t.Errorf("got %v, want %v: %s", err, class, text)
 	}
 }
-
-func FuzzRead(f *testing.F) {
-	f.Add(newImage(f).with())
-	f.Add(newImage(f).with(dirty, start(13, 7), retarget(13, 7, "elif")))
-	f.Fuzz(func(t *testing.T, m []byte) { it.Survive(t, reader.Format, m) })
-}

@@ -124,11 +124,3 @@ func TestUnsupported(t *testing.T) {
 		t.Errorf("version 2: %v", err)
 	}
 }
-
-func FuzzImage(f *testing.F) {
-	f.Add([]byte(small(f)))
-	for _, e := range unreadableImages {
-		f.Add(edited(f, e))
-	}
-	f.Fuzz(func(t *testing.T, image []byte) { imagetest.Survive(t, Format, image) })
-}

@@ -19,7 +19,7 @@ import (
 )
 
 // writeGroup returns the master ABC0 and its slaves ABC1..., with so many blocks each.
-func writeGroup(t *testing.T, n *tree.Node, blocks ...int64) []image {
+func writeGroup(t testing.TB, n *tree.Node, blocks ...int64) []image {
 	t.Helper()
 	disk := &plan.Disk{GUID: uuid.UUID{0xa0}}
 	var all []plan.Slave
@@ -51,7 +51,7 @@ func openFirst(t *testing.T, disk []image) scan.Volume {
 	return v
 }
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)

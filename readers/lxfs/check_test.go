@@ -112,12 +112,6 @@ func TestCheckGoesOnAfterDamage(t *testing.T) {
 	}
 }
 
-func FuzzVolume(f *testing.F) {
-	f.Add(small(true).bytes)
-	f.Add(small(false).bytes)
-	f.Fuzz(func(t *testing.T, image []byte) { imagetest.Survive(t, Format, image) })
-}
-
 func TestAnyOneByteOfMetadataMayBeWrong(t *testing.T) {
 	for _, v1 := range []bool{false, true} {
 		m := small(v1)

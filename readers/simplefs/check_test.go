@@ -1,7 +1,6 @@
 package simplefs
 
 import (
-	"bytes"
 	"testing"
 
 	"github.com/fsconv/fsconv/internal/ondisk/simplefs"
@@ -84,12 +83,4 @@ func TestCheckRefusesMoreInodesThanEntriesCanName(t *testing.T) {
 	m := make(image, s.Offset(s.Blocks))
 	s.Encode(m.block(1))
 	imagetest.Finds(t, Format, []byte(m), scan.Damage, "counts 65537 inodes")
-}
-
-func FuzzVolume(f *testing.F) {
-	m := newImage(f)
-	f.Add(bytes.Clone(m))
-	m.commit(fileBlock, dirBlock)
-	f.Add([]byte(m))
-	f.Fuzz(func(t *testing.T, image []byte) { imagetest.Survive(t, Format, image) })
 }

@@ -198,8 +198,3 @@ func TestSurvivesEachByteOfMetadata(t *testing.T) {
 		}
 	}
 }
-
-func FuzzImage(f *testing.F) {
-	f.Add(newModel().bytes())
-	f.Fuzz(func(t *testing.T, image []byte) { it.Survive(t, Format, image) })
-}

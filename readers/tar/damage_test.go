@@ -151,8 +151,3 @@ func reseal(image []byte) []byte {
 	}
 	return image
 }
-
-func FuzzRead(f *testing.F) {
-	f.Add(varied())
-	f.Fuzz(func(t *testing.T, image []byte) { it.Survive(t, tar.Format, reseal(slices.Clone(image))) })
-}

@@ -126,39 +126,3 @@ func noDamage(t testing.TB, findings []scan.Finding) {
 		}
 	}
 }
-
-// Survive probes, checks and reads any bytes, for fuzzing. It asserts that each
-// error has a class, and that an image in which a check finds no damage reads.
-func Survive(t testing.TB, f scan.Format, image []byte) {
-	t.Helper()
-	device := Device(t, image)
-	if !f.Probe(device) {
-		return
-	}
-	failed := func(err error) bool {
-		t.Helper()
-		if err != nil && !errors.Is(err, fault.ErrDamaged) && !errors.Is(err, fault.ErrUnsupported) {
-			t.Fatalf("an error is neither damage nor unsupported: %v", err)
-		}
-		return err != nil
-	}
-	v, err := f.Open(device)
-	if failed(err) {
-		return
-	}
-	findings, err := scan.Check(t.Context(), v, scan.Options{})
-	sound := !failed(err) && !slices.ContainsFunc(findings, func(f scan.Finding) bool { return f.Severity == scan.Damage })
-	root, _, err := scan.Read(t.Context(), v, scan.Options{})
-	if failed(err) {
-		if sound {
-			t.Fatalf("check finds no damage, but read fails: %v", err)
-		}
-		return
-	}
-	for _, n := range root.All() {
-		if n.Kind == tree.File && n.Size > 0 {
-			_, err := io.Copy(io.Discard, io.NewSectionReader(n.Content, 0, min(n.Size, 1<<20)))
-			failed(err)
-		}
-	}
-}

@@ -21,7 +21,12 @@ import (
 // in the folder that FSCONV_SAMPLES names. See [testkit.Missing] if it is not set.
 func Sample(t testing.TB, name string) []byte {
 	t.Helper()
-	packed, err := os.ReadFile(samplePath(t, name+".img.gz"))
+	return gunzip(t, samplePath(t, name+".img.gz"))
+}
+
+func gunzip(t testing.TB, path string) []byte {
+	t.Helper()
+	packed, err := os.ReadFile(path)
 	must(t, err)
 	r, err := gzip.NewReader(bytes.NewReader(packed))
 	must(t, err)

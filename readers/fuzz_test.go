@@ -1,0 +1,93 @@
+package readers_test
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/fsconv/fsconv/internal/compress"
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/qcow2"
+	"github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/partition"
+	"github.com/fsconv/fsconv/readers"
+	"github.com/fsconv/fsconv/writers"
+)
+
+// FuzzOpen takes a source through every layer: containers, a table, and the
+// choice between the formats.
+func FuzzOpen(f *testing.F) {
+	var volumes [][]byte
+	for _, name := range []string{"tar", "cpio", "squashfs", "jfs", "lxfs", "lucarnefs", "fat12", "ext2", "xv6", "lfs"} {
+		format, err := writers.Lookup(name)
+		check(f, err)
+		root := imagetest.Tree(imagetest.Paths{"d/f": imagetest.File("text")})
+		options := map[string]plan.Options{"ext2": {"block-size": "1024"}, "lfs": {"block-size": "1024"}, "xv6": {"inodes": "16"}, "jfs": {"inodes": "8"}}
+		volumes = append(volumes, imagetest.Write(f, format, root, plan.Request{Settings: plan.Settings{Options: options[name]}}))
+	}
+	mbr := tightDisk(f, partition.MBR, volumes[2:6]...)
+	sources := append(volumes, mbr, tightDisk(f, partition.GPT, volumes[5:7]...), asQcow2(f, mbr),
+		slices.Concat(volumes[1], packed(f, compress.Gzip, volumes[1])), packed(f, compress.Gzip, packed(f, compress.Zstd, volumes[0])))
+	dir := f.TempDir()
+	imagetest.FuzzPatched(f, sources, func(t *testing.T, _ int, data []byte) {
+		path := filepath.Join(dir, "source")
+		check(t, os.WriteFile(path, data, 0o644))
+		imagetest.Bounded(t, len(data), func() {
+			s, err := readers.Open(t.Context(), path, readers.Options{TempDir: dir})
+			if !imagetest.Refused(t, err) {
+				defer s.Close()
+				surviveSource(t, s)
+			}
+		})
+	})
+}
+
+func surviveSource(t *testing.T, s *readers.Source) {
+	if v, err := s.Volume(); (v == nil) == (err == nil) {
+		t.Errorf("the source's volume is %v, with the error %v", v, err)
+	}
+	for _, v := range s.Volumes {
+		imagetest.Refused(t, v.Err)
+		_, err := v.Info()
+		imagetest.Refused(t, err)
+		_, err = v.Check(t.Context())
+		imagetest.Refused(t, err)
+		if root, _, err := v.Tree(t.Context()); !imagetest.Refused(t, err) {
+			_ = imagetest.SurviveTree(t, root)
+		}
+	}
+	_ = imagetest.SurviveTree(t, imagetest.Tree(imagetest.Paths{"raw": s.Raw()}))
+}
+
+// tightDisk returns a disk that has no room but for the volumes.
+func tightDisk(t testing.TB, scheme partition.Scheme, volumes ...[]byte) []byte {
+	spec := partition.Spec{Scheme: scheme, Align: 512, GUID: [16]byte{1}, Signature: 1}
+	for i, v := range volumes {
+		spec.Partitions = append(spec.Partitions, partition.Request{
+			Partition: partition.Partition{GUID: [16]byte{2, byte(i)}, Size: int64(len(v)+511) &^ 511},
+		})
+	}
+	table, err := partition.Place(spec)
+	check(t, err)
+	chunks, err := table.Encode()
+	check(t, err)
+	image := make([]byte, table.Size)
+	for _, c := range chunks {
+		copy(image[c.Offset:], c.Data)
+	}
+	for i, p := range table.Partitions {
+		copy(image[p.Offset:], volumes[i])
+	}
+	return image
+}
+
+func asQcow2(t testing.TB, disk []byte) []byte {
+	layout, err := qcow2.Plan(t.Context(), int64(len(disk)), func(s plan.Sink) error { s.Write(0, disk); return nil })
+	check(t, err)
+	file := make(imagetest.Memory, layout.Size())
+	sink := imagetest.NewSink(file, layout.Size())
+	check(t, errors.Join(layout.Emit(sink), sink.Close()))
+	return file
+}
