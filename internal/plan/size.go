@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/fsconv/fsconv/internal/fault"
@@ -21,9 +22,10 @@ func (f Free) Of(size int64) int64 {
 // Sizing tells [Request.ChooseSize] about a format.
 type Sizing struct {
 	Format string
-	Unit   int64 // automatic sizes are multiples of it, and of the sector size
-	Least  int64 // the smallest size to choose automatically
-	Most   int64 // the largest volume
+	Unit   int64  // automatic sizes are multiples of it, and of the sector size
+	Least  int64  // the smallest size to choose automatically
+	Most   int64  // the largest volume
+	Larger string // a related format that allows more, if there is one
 
 	// Fits reports whether the tree fits a volume of this size, which is from 1
 	// to Most, and how many bytes are then free. It is called some dozens of
@@ -36,9 +38,10 @@ type Sizing struct {
 // returns a size that leaves r.Free, where one unit less would not.
 func (r *Request) ChooseSize(s Sizing) (int64, error) {
 	step := lcm(s.Unit, int64(r.SectorSize))
+	other := cmp.Or(s.Larger, "another format")
 	if r.Size > s.Most {
-		return 0, fault.NoFit("size %s (%d bytes) is too large: %s allows %d bytes",
-			units.Exact(r.Size), r.Size, s.Format, s.Most)
+		return 0, fault.NoFit("size %s is too large: %s allows %d bytes (lower the size to %s, or choose %s)",
+			units.Exact(r.Size), s.Format, s.Most, units.Below(s.Most), other)
 	}
 	if r.Size > 0 {
 		if _, ok := s.Fits(r.Size); ok {
@@ -48,11 +51,11 @@ func (r *Request) ChooseSize(s Sizing) (int64, error) {
 	needed, ok := s.smallest(step, r.Size, Free{})
 	switch {
 	case !ok:
-		return 0, fault.NoFit("the tree does not fit the largest %s volume, of %s (exclude some of it, or choose another format)",
-			s.Format, units.Human(s.Most))
+		return 0, fault.NoFit("the tree does not fit the largest %s volume, of %s (exclude some of it, or choose %s)",
+			s.Format, units.Human(s.Most), other)
 	case r.Size > 0:
-		return 0, fault.NoFit("size %s is too small: this tree needs %s (%d bytes) as %s (raise the size, or leave it out)",
-			units.Exact(r.Size), units.Exact(needed), needed, s.Format)
+		return 0, fault.NoFit("size %s is too small: this tree needs %d bytes as %s (raise the size to %s, or leave it out)",
+			units.Exact(r.Size), needed, s.Format, units.Exact(s.round(needed, int64(r.SectorSize))))
 	}
 	least := max(needed, s.Least)
 	size, ok := s.smallest(lcm(step, max(r.Granule, 1)), least, r.Free)
@@ -60,8 +63,8 @@ func (r *Request) ChooseSize(s Sizing) (int64, error) {
 		size, ok = s.smallest(step, least, r.Free)
 	}
 	if !ok {
-		return 0, fault.NoFit("the tree needs %d bytes, and the largest %s volume, of %d, does not leave enough free (lower free, or give a size)",
-			needed, s.Format, s.Most)
+		return 0, fault.NoFit("the tree needs %s, and the largest %s volume, of %s, does not leave enough free (lower free, or give a size)",
+			units.Human(needed), s.Format, units.Human(s.Most))
 	}
 	return size, nil
 }
@@ -73,6 +76,16 @@ func (r *Request) ChooseArchiveSize(format string, needed, unit, most int64) (in
 	exact.Free, exact.Granule = Free{}, 0
 	fits := func(size int64) (int64, bool) { return 0, size >= needed }
 	return exact.ChooseSize(Sizing{Format: format, Unit: unit, Most: most, Fits: fits})
+}
+
+// round returns a size that is easier to type than needed, if the tree fits it too.
+func (s Sizing) round(needed, sectorSize int64) int64 {
+	if size := units.RoundUp(needed, lcm(sectorSize, units.Grain(needed))); size <= s.Most {
+		if _, ok := s.Fits(size); ok {
+			return size
+		}
+	}
+	return needed
 }
 
 // smallest searches the multiples of step from least up. It doubles before it

@@ -22,8 +22,8 @@ func TestChooseSize(t *testing.T) {
 		"in granules":                 {request: Request{Granule: 1024}, want: 25600},
 		"granule too large":           {request: Request{Granule: 1 << 20}, want: 12800},
 		"given":                       {request: Request{Size: 9216}, want: 9216},
-		"too small":                   {request: Request{Size: 8704}, refusal: "(12800 bytes)"},
-		"too large":                   {request: Request{Size: 2 << 20}, refusal: "too large"},
+		"too small":                   {request: Request{Size: 8704}, refusal: "needs 12800 bytes as toy (raise the size to 13KiB,"},
+		"too large":                   {request: Request{Size: 2 << 20}, refusal: "too large: toy allows 1048576 bytes (lower the size to 1MiB, or choose another format)"},
 		"too much free":               {request: Request{Free: Free{Bytes: 1 << 20}}, refusal: "lower free"},
 	} {
 		test.request.SectorSize = 512

@@ -15,3 +15,19 @@ func CeilDiv[T Integer](n, unit T) T {
 
 // RoundUp returns the first multiple of unit that is not below n.
 func RoundUp[T Integer](n, unit T) T { return CeilDiv(n, unit) * unit }
+
+// Grain returns the largest binary unit of which size holds ten, or else 1. A
+// size rounded to it is short to print, and within a tenth of what it was.
+func Grain(size int64) int64 {
+	grain := int64(1)
+	for size/grain >= 10*KiB {
+		grain *= KiB
+	}
+	return grain
+}
+
+// Above prints a size as [Exact] does, once it is rounded up to its [Grain].
+func Above(size int64) string { return Exact(RoundUp(size, Grain(size))) }
+
+// Below is like [Above], but rounds down.
+func Below(size int64) string { return Exact(size - size%Grain(size)) }

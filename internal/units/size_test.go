@@ -28,3 +28,14 @@ func TestHuman(t *testing.T) {
 		}
 	}
 }
+
+func TestAboveAndBelow(t *testing.T) {
+	for size, want := range map[int64]string{
+		0: "0 0", 10239: "10239 10239", 10241: "10KiB 11KiB", 5*MiB + 1: "5MiB 5121KiB",
+		64 * MiB: "64MiB 64MiB", 34098688: "32MiB 33MiB", MaxSize - 1: "1023PiB 1EiB",
+	} {
+		if got := Below(size) + " " + Above(size); got != want {
+			t.Errorf("%d lies between %s, want %s", size, got, want)
+		}
+	}
+}

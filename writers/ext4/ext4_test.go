@@ -112,7 +112,7 @@ func TestRefusals(t *testing.T) {
 		{Ext4, imagetest.Dir(), request(0, "reserved=51%"), nil, "0% to 50%"},
 		{Ext4, manyNodes(10, tree.File), request(0, "inodes=20"), tree.ErrNoFit, "needs 21 inodes"},
 		{Ext3, imagetest.Dir(), request(units.MiB), tree.ErrNoFit, "too small"},
-		{Ext2, imagetest.Dir(), request(16 << 40), tree.ErrNoFit, "too large"},
+		{Ext2, imagetest.Dir(), request(16 << 40), tree.ErrNoFit, "too large: ext2 allows 17592186040320 bytes (lower the size to 15TiB, or choose ext4)"},
 		{Ext2, manyNodes(64_998, tree.Dir), request(0), tree.ErrUnsupported, "64999 subdirectories with lost+found"},
 		{Ext4, imagetest.Tree(imagetest.Paths{"lost+found": imagetest.File("")}), request(0), tree.ErrUnsupported, "/lost+found"},
 	} {

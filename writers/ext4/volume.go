@@ -56,6 +56,9 @@ func (d dialect) plan(ctx context.Context, r *plan.Request) (*plan.Plan, error) 
 			return v.writable(&l), true
 		},
 	}
+	if mostBlocks(v.blockSize, true)*v.blockSize > sizing.Most {
+		sizing.Larger = fourth.name()
+	}
 	if d == fourth && v.journal == autoJournal {
 		sizing.Least = journalFrom * v.blockSize
 	}

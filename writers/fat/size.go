@@ -68,7 +68,7 @@ func (s *sizer) chooseSize() (int64, choice, error) {
 	if err != nil {
 		if len(s.types) == 1 && s.Size > 0 && (s.Size < smallest || s.Size > largest) {
 			err = fmt.Errorf("%w; with these settings %s takes sizes from %s to %s, and the format fat picks a type that suits the size",
-				err, s.types[0], units.Exact(smallest), units.Exact(largest))
+				err, s.types[0], units.Above(smallest), units.Below(largest))
 		}
 		return 0, choice{}, err
 	}
