@@ -71,7 +71,13 @@ func Read(ctx context.Context, dir string, o Options) (*tree.Node, []tree.Note, 
 		s.rootUID, s.rootGID = info.UID, info.GID
 	}
 	n, err := s.node(start.in, start.name, start.path, 0)
-	return n, nil, err
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case n.Kind == tree.File:
+		return n, nil, s.unsized.refusal()
+	}
+	return n, s.unsized.notes(), nil
 }
 
 // File returns the regular file at path, or behind a symlink there. It has the
@@ -83,6 +89,13 @@ func File(path string) (*tree.Node, error) {
 	}
 	if info.Kind != tree.File {
 		return nil, fmt.Errorf("%s is a %s, not a regular file", path, info.Kind)
+	}
+	if info.Size == 0 {
+		var u unsized
+		u.consider(path, info)
+		if err := u.refusal(); err != nil {
+			return nil, err
+		}
 	}
 	n := newNode(info)
 	n.UID, n.GID = 0, 0

@@ -18,6 +18,7 @@ type scanner struct {
 	outputs          outputs
 	rootUID, rootGID uint32 // the host's ids that become 0
 	paths            atomic.Int64
+	unsized          unsized
 
 	mu     sync.Mutex
 	linked map[hostfs.ID]*tree.Node // the files that have several names
@@ -48,6 +49,9 @@ func (s *scanner) node(d *hostfs.Dir, name, parent string, depth int) (*tree.Nod
 
 	switch n.Kind {
 	case tree.File:
+		if info.Size == 0 {
+			s.unsized.consider(d.Path(name), info)
+		}
 		n.Content, err = d.Content(name, info)
 		n.Content, err = probe(info, n.Content, err)
 	case tree.Symlink:
