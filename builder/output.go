@@ -41,9 +41,16 @@ func findOutput(o Options) (out output, err error) {
 		}
 	}
 	if o.Bmap != "" {
-		err = out.findMap(o.Bmap)
+		if err := out.findMap(o.Bmap); err != nil {
+			return out, err
+		}
 	}
-	return out, err
+	for _, path := range out.files() {
+		if err := outfile.Check(path); err != nil {
+			return out, err
+		}
+	}
+	return out, nil
 }
 
 func (o *output) findImage() (err error) {

@@ -60,7 +60,7 @@ func (b *Build) Write(ctx context.Context) (err error) {
 		err = d.writeMap(files[len(files)-1])
 	}
 	if err == nil {
-		err = commit(ctx, files)
+		err = outfile.Commit(ctx, files[0], files[1:]...)
 	}
 	if err == nil && d.checksum != nil {
 		b.output.sha256 = hex.EncodeToString(d.checksum.Sum(nil))
@@ -142,24 +142,6 @@ func (d *delivery) writeMap(file io.Writer) error {
 		_, err = file.Write(text)
 	}
 	return err
-}
-
-// commit names no file until all are complete.
-func commit(ctx context.Context, files []*outfile.File) error {
-	for _, file := range files {
-		if err := file.Sync(); err != nil {
-			return err
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-	}
-	for _, file := range files {
-		if err := file.Commit(); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // tee returns a writer to w and to sum, which may be nil.

@@ -25,6 +25,15 @@ func link(file *os.File, name string) error {
 	return unix.Linkat(unix.AT_FDCWD, procPath(file), unix.AT_FDCWD, name, unix.AT_SYMLINK_FOLLOW)
 }
 
+// flush reports what closing the file would, and leaves it open.
+func flush(file *os.File) error {
+	twin, err := unix.FcntlInt(file.Fd(), unix.F_DUPFD_CLOEXEC, 0)
+	if err != nil {
+		return err
+	}
+	return unix.Close(twin)
+}
+
 func procPath(file *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(file.Fd())) }
 
 // evict drops the pages of a file that are on the disk from the cache.

@@ -11,4 +11,6 @@ func createUnnamed(string) *os.File { return nil }
 
 func link(*os.File, string) error { return errors.ErrUnsupported }
 
+func flush(*os.File) error { return errors.ErrUnsupported }
+
 func evict(*os.File) {}

@@ -22,6 +22,8 @@ func Resolve(name string) (string, error) {
 		return "", fmt.Errorf("output %s is a directory (name a file in it)", name)
 	} else if err == nil && !info.Mode().IsRegular() {
 		return "", fmt.Errorf("output %s is a device or a pipe, not a regular file (write a file and copy it, or use -o -)", name)
+	} else if errors.Is(err, syscall.ENAMETOOLONG) {
+		return "", describe(name, err)
 	}
 	path := name
 	for range maxLinks {
@@ -60,9 +62,7 @@ type File struct {
 func Create(path string, durable bool) (*File, error) {
 	f := &File{final: path, file: createUnnamed(filepath.Dir(path))}
 	if f.file == nil {
-		var err error
-		f.temp = f.tempName()
-		if f.file, err = os.OpenFile(f.temp, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+		if err := f.createNamed(); err != nil {
 			return nil, describe(path, err)
 		}
 	}
@@ -73,6 +73,21 @@ func Create(path string, durable bool) (*File, error) {
 		_ = f.file.Chmod(earlier.Mode().Perm()) // Some file systems have no modes.
 	}
 	return f, nil
+}
+
+// Check returns the error that [Create] would, and leaves nothing behind.
+func Check(path string) error {
+	f, err := Create(path, false)
+	if err == nil {
+		f.Discard()
+	}
+	return err
+}
+
+func (f *File) createNamed() (err error) {
+	f.temp = f.tempName()
+	f.file, err = os.OpenFile(f.temp, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+	return err
 }
 
 func (f *File) tempName() string {
@@ -112,51 +127,11 @@ func (f *File) Truncate(size int64) error {
 	return err
 }
 
-// Sync waits until the bytes of a durable file are on the disk.
-func (f *File) Sync() error {
-	if f.syncer == nil {
-		return nil
-	}
-	return describe(f.final, f.syncer.finish())
-}
-
-// Commit closes the file and gives it its final name. The caller has called
-// [File.Sync].
-func (f *File) Commit() error {
-	if f.temp == "" {
-		// A link cannot replace a file, so it goes by way of another name.
-		temp := f.tempName()
-		if err := link(f.file, temp); err != nil {
-			return describe(f.final, err)
-		}
-		f.temp = temp
-	}
-	if err := f.file.Close(); err != nil {
-		return describe(f.final, err)
-	}
-	if err := os.Rename(f.temp, f.final); err != nil {
-		return describe(f.final, err)
-	}
-	if f.temp = ""; f.syncer != nil {
-		syncDir(filepath.Dir(f.final))
-	}
-	return nil
-}
-
-// Discard removes the file, unless it was committed.
+// Discard releases the file, and removes it unless it was committed.
 func (f *File) Discard() {
 	f.file.Close()
 	if f.temp != "" {
 		_ = os.Remove(f.temp) // The failure that led here matters more.
-	}
-}
-
-// syncDir is a best effort: not every system can sync a directory, and the
-// output is whole either way.
-func syncDir(path string) {
-	if dir, err := os.Open(path); err == nil {
-		_ = dir.Sync()
-		dir.Close()
 	}
 }
 
@@ -169,6 +144,12 @@ func describe(name string, err error) error {
 		err = pathErr.Err
 	} else if linkErr, ok := errors.AsType[*os.LinkError](err); ok {
 		err = linkErr.Err
+	}
+	switch {
+	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT):
+		return fmt.Errorf("writing %s: %w (make room, or write it elsewhere)", name, err)
+	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.EROFS):
+		return fmt.Errorf("writing %s: %w (choose a folder that you may write to)", name, err)
 	}
 	return fmt.Errorf("writing %s: %w", name, err)
 }

@@ -37,7 +37,7 @@ func TestOnlyCommitReplacesTheEarlierFile(t *testing.T) {
 		_, err = file.Write([]byte("new"))
 		must(t, err)
 		if want == "new" {
-			must(t, file.Commit())
+			must(t, Commit(t.Context(), file))
 		}
 		file.Discard()
 		requireOnly(t, path, want)
@@ -63,6 +63,7 @@ func TestResolve(t *testing.T) {
 	}
 	for name, want := range map[string]string{
 		"sub": "is a directory", os.DevNull: "not a regular file", "loop": "too many levels", "missing/new": "writing missing/new",
+		strings.Repeat("n", 300): "writing nnn",
 	} {
 		if _, err := Resolve(name); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("Resolve(%q): %v; want %q", name, err, want)
