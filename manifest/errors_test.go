@@ -25,6 +25,10 @@ func TestMistakes(t *testing.T) {
 		{"partitions: []\n---\npartitions: []", "3:1 second YAML document"},
 		{"partitions: &a [*a]", "1:17 inside its own anchor"},
 		{"<<: x" + none, "1:5 << merges"},
+		{"```yaml\nversion: 1" + none + "\n```", "1:1 Markdown fence"},
+		{"seed: é\nversion:\u00a01" + none, "2:9 U+00A0 looks like a space"},
+		{volume("label: a\u00a0b", "size:\u202f1M", "strict: no"), "4:8 U+202F looks like a space"},
+		{"vars:\n\u3000A: b" + none, "2:1 U+3000 looks like a space"},
 		{"seed: !include x" + none, "1:7 unknown tag"},
 
 		// The disk.

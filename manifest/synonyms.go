@@ -1,6 +1,7 @@
 package manifest
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -30,6 +31,11 @@ var synonyms = []synonym{
 
 // keyHint returns, in brackets, what to write in place of an unknown key.
 func keyHint(name string, known []string) string {
+	for _, c := range name {
+		if isFalseSpace(c) {
+			return fmt.Sprintf("("+falseSpace+"; type a plain space)", c)
+		}
+	}
 	for _, s := range synonyms {
 		if s.foreign == name && slices.Contains(known, s.beside) {
 			return "(that is genimage's key; " + s.advice + ")"

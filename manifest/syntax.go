@@ -15,7 +15,7 @@ func (r *report) document(text string) *yaml.Node {
 	roots, err := parseYAML(text)
 	switch {
 	case err != nil:
-		if !r.explainBareVars(text) {
+		if !r.explainFalseSpaces(text) && !r.explainBareVars(text) {
 			r.explainSyntax(text, err)
 		}
 	case len(roots) == 0:
@@ -102,6 +102,10 @@ func (r *report) explainSyntax(text string, err error) {
 	indent := len(line) - len(strings.TrimLeft(line, " \t-"))
 	if tab := strings.IndexByte(line[:indent], '\t'); tab >= 0 {
 		r.add(i+1, tab+1, "a tab indents this line, and YAML allows only spaces (replace it)")
+		return
+	}
+	if strings.HasPrefix(line[indent:], "```") {
+		r.add(i+1, indent+1, "``` is a Markdown fence, not YAML (delete this line)")
 		return
 	}
 	message := yamlPrefix.ReplaceAllString(err.Error(), "")

@@ -24,7 +24,7 @@ const MaxSize = 1 << 60
 const prefixes = "kmgtpe"
 
 var (
-	decimalSize = regexp.MustCompile(`^(\d+(?:\.\d+)?|\.\d+)\s*(|b|s|[kmgtpe](?:i|ib|b)?)$`)
+	decimalSize = regexp.MustCompile(`^(\d+(?:\.\d+)?|\.\d+)[\s\p{Zs}]*(|b|s|[kmgtpe](?:i|ib|b)?)$`)
 	hexSize     = regexp.MustCompile(`^0x[0-9a-f]+$`)
 )
 
