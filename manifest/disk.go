@@ -17,19 +17,19 @@ const version = "1"
 
 var diskRecord = &record[Manifest]{
 	noun:     "the manifest",
-	required: "partitions",
+	required: []string{"partitions"},
 	spare:    "x-", // a place for anchors
 	check:    checkDisk,
 	keys: []key[Manifest]{
 		dictionary("vars", "Defaults for ${NAME} in any value but content; --set overrides them.", declareVar),
 		setter("version", "The version of the manifest's format.",
-			parsed(parseVersion, version), func(*Manifest, string) {}),
+			choice(parseVersion, version), func(*Manifest, string) {}),
 		field("output", "The image's path, unless -o is given.",
 			stream, func(m *Manifest) *string { return &m.Output }),
 		field("table", "The partition table. Default: gpt.",
-			parsed(partition.ParseScheme, "gpt", "mbr", "hybrid", "none"), func(m *Manifest) *partition.Scheme { return &m.Table }),
+			choice(partition.ParseScheme, "gpt", "mbr", "hybrid", "none"), func(m *Manifest) *partition.Scheme { return &m.Table }),
 		setter("sector-size", "Bytes in a sector. Default: 512.",
-			parsed(plan.PowerOfTwo(512, 4096), "512", "4096"), func(m *Manifest, n int64) { m.SectorSize = int(n) }),
+			parsed(plan.PowerOfTwo(512, 4096), "512", "1024", "2048", "4096"), func(m *Manifest, n int64) { m.SectorSize = int(n) }),
 		field("size", "The size of the disk. Default: as small as fits.",
 			scalar((*decoder).parseSize), func(m *Manifest) *int64 { return &m.Size }),
 		field("align", "Partitions start at multiples of this. Default: 1MiB.",

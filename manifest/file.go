@@ -13,8 +13,9 @@ import (
 )
 
 var fileRecord = &record[File]{
+	name:     "file",
 	noun:     "an entry of files",
-	required: "path",
+	required: []string{"path"},
 	check:    checkFile,
 	keys: []key[File]{
 		field("path", "The path in the volume. To change or remove what is there, it may be a glob.",

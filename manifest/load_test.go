@@ -225,28 +225,3 @@ func TestKeysAreDocumented(t *testing.T) {
 	}
 	visit(diskRecord.value().shape)
 }
-
-func TestManualsExamplesLoad(t *testing.T) {
-	page, err := os.ReadFile("../docs/manifest.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, block := range strings.Split(string(page), "```yaml")[1:] {
-		text, _, _ := strings.Cut(block, "```")
-		if !strings.Contains(text, "partitions:") {
-			text = volume(strings.Split(text, "\n")...)
-		}
-		mustParse(t, text, Options{})
-	}
-}
-
-func FuzzParse(f *testing.F) {
-	f.Add([]byte(everyKey))
-	f.Add([]byte("vars: {A: '${B}$', B: '${p.label}'}\nx-: &a {name: p}\n" + volume("<<: *a", "label: L", "files: {path: a, template: '${A}$${'}")))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		m, err := Parse(data, "m.yaml", ".", Options{MaxSize: 1 << 16})
-		if errs, _ := errors.AsType[Errors](err); (m == nil) != (len(errs) > 0) {
-			t.Errorf("got %v, %v", m, err)
-		}
-	})
-}

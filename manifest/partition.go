@@ -12,17 +12,19 @@ import (
 )
 
 var partitionRecord = &record[Partition]{
-	noun:  "a partition",
-	check: checkPartition,
+	name:     "partition",
+	variants: optionsByFormat(),
+	noun:     "a partition",
+	check:    checkPartition,
 	keys: []key[Partition]{
 		field("name", "A unique name, for templates and for the GPT.",
 			word, func(p *Partition) *string { return &p.Name }),
 		field("format", "The file system to write.",
-			parsed(parseFormat, formatNames()...), func(p *Partition) *string { return &p.Format }),
+			choice(parseFormat, formatNames()...), func(p *Partition) *string { return &p.Format }),
 		field("image", "A file to copy in as it is.",
 			stream, func(p *Partition) *string { return &p.Image }),
 		field("type", "An alias, a GUID, or an MBR byte in hexadecimal. Default: the format's own.",
-			parsed(partition.ParseType, partition.TypeAliases()...), func(p *Partition) *partition.Type { return &p.Type }),
+			choice(partition.ParseType, partition.TypeAliases()...).orNumber(bytePattern+"|"+guidPattern), func(p *Partition) *partition.Type { return &p.Type }),
 		setter("size", "A size, or fill for all that the disk has left. Default: as small as fits.",
 			scalar(parseSizeOrFill, fill), func(p *Partition, n int64) { p.Size, p.Fill = n, n == 0 }),
 		field("free", "With no size, the space to leave free: a size, or a share of the volume. Default: 10%.",
@@ -36,11 +38,11 @@ var partitionRecord = &record[Partition]{
 		field("bootable", "Mark the partition as the one that a BIOS boots.",
 			boolean, func(p *Partition) *bool { return &p.Bootable }),
 		setter("flags", "GPT attributes, by name or by bit number.",
-			listOf(parsed(partition.ParseFlag, partition.FlagNames()...)), setFlags),
+			listOf(choice(partition.ParseFlag, partition.FlagNames()...).orNumber(`[0-9]+`)), setFlags),
 		setter("in-mbr", "Repeat the partition in a hybrid disk's MBR. Default: the first three, unless some are chosen.",
 			boolean, func(p *Partition, in bool) { p.InMBR = &in }),
 		field("mbr-type", "Its type in a hybrid disk's MBR, which this makes it enter. Default: that of type.",
-			parsed(parseMBRType), func(p *Partition) *byte { return &p.MBRType }),
+			choice(parseMBRType, mbrAliases()...).orNumber(bytePattern), func(p *Partition) *byte { return &p.MBRType }),
 		field("label", "The file system's label.",
 			anyText, func(p *Partition) *string { return &p.Label }),
 		field("uuid", "The file system's UUID or serial number. Default: derived from the seed.",
@@ -85,6 +87,14 @@ func parseMBRType(text string) (byte, error) {
 		err = fmt.Errorf("%v has no value in an MBR (give a byte such as 0x83)", t)
 	}
 	return t.MBR, err
+}
+
+// mbrAliases returns the names of the types that an MBR can hold.
+func mbrAliases() []string {
+	return slices.DeleteFunc(partition.TypeAliases(), func(name string) bool {
+		_, err := parseMBRType(name)
+		return err != nil
+	})
 }
 
 func setFlags(p *Partition, flags []partition.Flags) {

@@ -9,9 +9,9 @@ import (
 )
 
 var blobRecord = &record[Blob]{
+	name:     "blob",
 	noun:     "a raw blob",
-	required: "path",
-	check:    checkBlob,
+	required: []string{"path", "offset"},
 	keys: []key[Blob]{
 		field("path", "A file to copy in as it is.",
 			hostFile, func(b *Blob) *string { return &b.Path }),
@@ -20,12 +20,6 @@ var blobRecord = &record[Blob]{
 		field("holes", "Ranges of the file, such as 440-512, where the partition table may show through.",
 			listOf(scalar(parseRange)), func(b *Blob) *[]partition.Range { return &b.Holes }),
 	},
-}
-
-func checkBlob(d *decoder, _ *Blob, g given) {
-	if !g.has("offset") && !g.unknown {
-		d.at(g.node, `a raw blob needs the key "offset"`)
-	}
 }
 
 // parseBytes reads a count of bytes that may be 0.

@@ -24,15 +24,18 @@ type decoder struct {
 
 // A record declares a mapping with fixed keys, which describes a T.
 type record[T any] struct {
+	name string // of its definition in the schema
 	noun string // for messages: "a partition"
 
 	// keys are decoded in this order, whatever their order in the file, so each
 	// may depend on those before it.
 	keys []key[T]
 
-	required  string // a key that must be there
-	shorthand bool   // a single value stands for the required key
-	spare     string // the prefix of keys that are ignored
+	required  []string // keys that must be there
+	shorthand bool     // a single value stands for the first required key
+	spare     string   // the prefix of keys that are ignored
+
+	variants []variant // for the schema; the keys enforce them
 
 	check func(*decoder, *T, given) // the rules that span several keys
 }
@@ -41,12 +44,6 @@ type record[T any] struct {
 type key[T any] struct {
 	keyInfo
 	set func(d *decoder, target *T, n *yaml.Node)
-}
-
-// keyInfo is what a schema says of a key.
-type keyInfo struct {
-	name, help string
-	shape      shape
 }
 
 // field declares a key whose value is stored where place points.
@@ -108,8 +105,10 @@ func (r *record[T]) fill(d *decoder, target *T, n *yaml.Node) bool {
 			}
 		}
 	}
-	if r.required != "" && !g.has(r.required) && !g.unknown {
-		d.at(n, "%s needs the key %q", r.noun, r.required)
+	for _, name := range r.required {
+		if !g.has(name) && !g.unknown {
+			d.at(n, "%s needs the key %q", r.noun, name)
+		}
 	}
 	if r.check != nil {
 		r.check(d, target, g)
@@ -120,7 +119,7 @@ func (r *record[T]) fill(d *decoder, target *T, n *yaml.Node) bool {
 func (r *record[T]) entries(d *decoder, n *yaml.Node) ([]entry, bool) {
 	switch {
 	case r.shorthand && n.Kind == yaml.ScalarNode:
-		return []entry{{&yaml.Node{Value: r.required, Line: n.Line, Column: n.Column}, n}}, true
+		return []entry{{&yaml.Node{Value: r.required[0], Line: n.Line, Column: n.Column}, n}}, true
 	case r.shorthand && n.Kind == yaml.SequenceNode:
 		d.at(n, `%s cannot be a list (for standard input write "-" in quotes)`, r.noun)
 		return nil, false
@@ -139,7 +138,7 @@ func (r *record[T]) names() []string {
 
 // value returns the record as the value of another's key.
 func (r *record[T]) value() value[T] {
-	s := shape{kind: recordShape, required: r.required, shorthand: r.shorthand, spare: r.spare}
+	s := shape{kind: recordShape, name: r.name, required: r.required, shorthand: r.shorthand, spare: r.spare, variants: r.variants}
 	for _, k := range r.keys {
 		s.keys = append(s.keys, k.keyInfo)
 	}

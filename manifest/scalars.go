@@ -21,7 +21,7 @@ import (
 // The values that several records use.
 var (
 	word      = parsed(plan.Text)
-	boolean   = parsed(plan.Bool, "true", "false")
+	boolean   = choice(plan.Bool, "true", "false", "yes", "no", "on", "off")
 	guid      = parsed(plan.FullUUID.Parse)
 	innerPath = parsed(parseInnerPath)
 	hostFile  = scalar(func(d *decoder, text string) (string, error) { return d.hostPath(text), nil })

@@ -3,8 +3,9 @@ package manifest
 import "github.com/fsconv/fsconv/internal/glob"
 
 var sourceRecord = &record[Source]{
+	name:      "source",
 	noun:      "a source",
-	required:  "path",
+	required:  []string{"path"},
 	shorthand: true,
 	keys: []key[Source]{
 		field("path", `A directory, an archive, an image, a partition such as disk.img@2, or "-" for standard input.`,

@@ -72,7 +72,7 @@ type reference struct {
 
 var templateFields = []string{"uuid", "partuuid", "label"}
 
-var template = value[string]{decode: func(d *decoder, name string, n *yaml.Node) (string, bool) {
+var template = value[string]{anyScalar, func(d *decoder, name string, n *yaml.Node) (string, bool) {
 	text, ok := d.template(name, n)
 	// The text is well formed, and this lookup does not fail.
 	_, _ = ExpandTemplate(text, func(partition, field string) (string, error) {

@@ -14,32 +14,10 @@ type value[V any] struct {
 	decode func(d *decoder, name string, n *yaml.Node) (V, bool)
 }
 
-// A shape is what a schema says of a value.
-type shape struct {
-	kind  shapeKind
-	words []string // of a scalar: values worth offering
-	item  *shape   // of a list, or of a dictionary's values
-
-	// The rest is that of a record.
-	keys      []keyInfo
-	required  string
-	shorthand bool
-	spare     string
-}
-
-type shapeKind uint8
-
-const (
-	scalarShape     shapeKind = iota // taken as typed, whatever type YAML gives it
-	listShape                        // or one item by itself
-	dictionaryShape                  // any keys
-	recordShape
-)
-
 const binaryTag = "!!binary"
 
 // verbatim is a scalar as it was typed, or the bytes of a !!binary.
-var verbatim = value[string]{decode: func(d *decoder, name string, n *yaml.Node) (string, bool) {
+var verbatim = value[string]{anyScalar, func(d *decoder, name string, n *yaml.Node) (string, bool) {
 	switch {
 	case isBracedGUID(n):
 		return "{" + n.Content[0].Value + "}", true
@@ -60,7 +38,7 @@ var verbatim = value[string]{decode: func(d *decoder, name string, n *yaml.Node)
 }}
 
 // anyText is a scalar with its variables expanded. It may be empty.
-var anyText = value[string]{decode: (*decoder).text}
+var anyText = value[string]{anyScalar, (*decoder).text}
 
 // scalar declares a value that parse reads from text that is not empty.
 func scalar[V any](parse func(d *decoder, text string) (V, error), words ...string) value[V] {
@@ -90,6 +68,19 @@ func parsed[V any](parse func(text string) (V, error), words ...string) value[V]
 	return scalar(func(_ *decoder, text string) (V, error) { return parse(text) }, words...)
 }
 
+// choice is [parsed] for a parser that takes only these words, in any case.
+func choice[V any](parse func(text string) (V, error), words ...string) value[V] {
+	v := parsed(parse, words...)
+	v.shape.closed = true
+	return v
+}
+
+// orNumber widens a [choice] to numbers, and to text that matches a pattern.
+func (v value[V]) orNumber(pattern string) value[V] {
+	v.shape.numbers = pattern
+	return v
+}
+
 // listOf declares a list. One item may stand without a list round it.
 func listOf[V any](item value[V]) value[[]V] {
 	return value[[]V]{shape{kind: listShape, item: &item.shape}, func(d *decoder, name string, n *yaml.Node) (list []V, ok bool) {
@@ -109,7 +100,7 @@ func listOf[V any](item value[V]) value[[]V] {
 // dictionary declares a key that holds names of the user's choice, each with a
 // scalar, and passes each to set.
 func dictionary[T any](name, help string, set func(*decoder, *T, entry)) key[T] {
-	return key[T]{keyInfo{name, help, shape{kind: dictionaryShape, item: &shape{}}}, func(d *decoder, target *T, n *yaml.Node) {
+	return key[T]{keyInfo{name, help, shape{kind: dictionaryShape, item: &anyScalar}}, func(d *decoder, target *T, n *yaml.Node) {
 		entries, _ := d.entries(name, n)
 		for i := 0; i < len(entries) && !d.stopped; i++ {
 			set(d, target, entries[i])

@@ -37,6 +37,23 @@ func holds(f *writers.Format, key string) bool {
 	return f.ID != plan.NoID
 }
 
+// optionsByFormat says which options go with each format.
+func optionsByFormat() (variants []variant) {
+	for _, f := range writers.All() {
+		options := shape{kind: recordShape, blank: true}
+		for _, option := range f.Options {
+			about := option.Describe()
+			help := about.Help
+			if about.Default != "" {
+				help += ". Default: " + about.Default
+			}
+			options.keys = append(options.keys, keyInfo{about.Name, help + ".", shape{blank: option.Check("") == nil}})
+		}
+		variants = append(variants, variant{"format", f.Name, keyInfo{"options", "The options of " + f.Name + ".", options}})
+	}
+	return variants
+}
+
 func setOption(d *decoder, p *Partition, e entry) {
 	name, f := e.key.Value, formatOf(p)
 	text, ok := d.text(name, e.value)
