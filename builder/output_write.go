@@ -60,7 +60,7 @@ func (b *Build) Write(ctx context.Context) (err error) {
 		err = d.writeMap(files[len(files)-1])
 	}
 	if err == nil {
-		err = outfile.Commit(ctx, files[0], files[1:]...)
+		err = outfile.Commit(ctx, files...)
 	}
 	if err == nil && d.checksum != nil {
 		b.output.sha256 = hex.EncodeToString(d.checksum.Sum(nil))

@@ -8,14 +8,13 @@ import (
 	"path/filepath"
 )
 
-// Commit gives a file its final name, and then its companions, which describe
-// it, theirs. None is named until all are complete.
+// Commit gives files their final names, but none until all are complete. Those
+// after the first are its companions, which describe it.
 //
 // No system renames two files at once. So the earlier companions go first, and
 // commits take turns: one that is cut short may leave a companion missing, but
 // never beside a file that it does not describe.
-func Commit(ctx context.Context, main *File, companions ...*File) error {
-	files := append([]*File{main}, companions...)
+func Commit(ctx context.Context, files ...*File) error {
 	for _, f := range files {
 		if err := f.finish(); err != nil {
 			return describe(f.final, err)
@@ -49,15 +48,17 @@ func (f *File) finish() error {
 	return f.file.Close()
 }
 
-// publish names finished files, of which the first is the main one.
+// publish names finished files.
 func publish(ctx context.Context, files []*File) error {
+	var companions []*File
 	if len(files) > 1 {
+		companions = files[1:]
 		defer lockDir(ctx, filepath.Dir(files[0].final))()
 	}
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	for _, f := range files[1:] {
+	for _, f := range companions {
 		if err := os.Remove(f.final); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return describe(f.final, err)
 		}
