@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -25,6 +24,9 @@ var commands = []func(*console) *cobra.Command{
 	newRm,
 	newMkdir,
 	newMount,
+	newMan,
+	newInit,
+	newSchema,
 }
 
 const sourceHelp = `A SOURCE is a directory, an archive, a bare volume, a partitioned disk, a block
@@ -64,13 +66,6 @@ failed.`,
 		root.AddCommand(cmd)
 	}
 	return root
-}
-
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
 }
 
 // usageError reports a mistake in the command line, and where to read more.
