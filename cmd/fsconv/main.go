@@ -40,10 +40,8 @@ func main() {
 		signals = append(signals, syscall.SIGHUP)
 	}
 	// Signals stay caught to the end, so a second one cannot cut a cleanup short.
-	ctx, stop := signal.NotifyContext(context.Background(), signals...)
-	status := run(ctx, newConsole(), os.Args[1:])
-	stop()
-	os.Exit(status)
+	ctx, _ := signal.NotifyContext(context.Background(), signals...)
+	os.Exit(run(ctx, newConsole(), os.Args[1:]))
 }
 
 // run runs a command line, reports its failure, and returns the exit status.

@@ -80,9 +80,32 @@ func TestSignalWhileOutputIsBlocked(t *testing.T) {
 }
 
 func TestClosedPipeIsQuiet(t *testing.T) {
-	cmd, stdout, stderr := startReading(t, "cat", bigFile(t), "big")
+	t.Parallel()
+	dir := bigFile(t)
+	for _, args := range [][]string{
+		{"ls", "-R", dir}, {"ls", "--json", dir}, {"cat", dir, "big"}, {"diff", dir, t.TempDir()},
+		{"convert", dir, "-o", "-", "--to", "tar"}, {"convert", dir, "-o", "-", "--to", "ext4", "--dry-run"}, {"formats"},
+	} {
+		reader, writer, err := os.Pipe()
+		must(t, err)
+		must(t, reader.Close())
+		var stderr bytes.Buffer
+		cmd := exec.CommandContext(t.Context(), "fsconv", args...)
+		cmd.Stdout, cmd.Stderr = writer, &stderr
+		if err := cmd.Run(); err == nil || stderr.Len() > 0 {
+			t.Errorf("%q: got %v and %q, want a failure with no message", args, err, &stderr)
+		}
+		must(t, writer.Close())
+	}
+}
+
+func TestClosedPipeLeavesNoBlockMap(t *testing.T) {
+	t.Parallel()
+	out := t.TempDir()
+	cmd, stdout, stderr := startReading(t, "convert", bigFile(t), "-o", "-", "--to", "tar", "--bmap", filepath.Join(out, "map"))
 	must(t, stdout.Close())
-	if err := cmd.Wait(); err == nil || stderr.Len() > 0 {
-		t.Errorf("got %v and %q, want a failure with no message", err, stderr)
+	err := cmd.Wait()
+	if left, _ := os.ReadDir(out); err == nil || stderr.Len() > 0 || len(left) > 0 {
+		t.Errorf("got %v and %q, and %v is left", err, stderr, left)
 	}
 }
