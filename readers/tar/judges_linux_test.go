@@ -65,6 +65,37 @@ func onHost(t *testing.T, root *tree.Node) string {
 	return dir
 }
 
+// pack has a judge archive what name leads to from dir. The command is that of a
+// tar, or "python3" and a format of its module tarfile.
+func pack(t *testing.T, command, out, dir, name string) {
+	const script = `import os, sys, tarfile
+dialect, out, folder, name = sys.argv[1:]
+with tarfile.open(out, "w", format=getattr(tarfile, dialect + "_FORMAT")) as archive:
+    archive.add(os.path.join(folder, name), name)`
+	args := strings.Fields(command)
+	if args[0] == "python3" {
+		testkit.Run(t, args[0], "-c", script, args[1], out, dir, name)
+	} else {
+		testkit.Run(t, args[0], append(args[1:], "-cf", out, "-C", dir, name)...)
+	}
+}
+
+func TestJudgesAbsoluteAndBareNames(t *testing.T) {
+	want := it.Tree(it.Paths{"top/a": it.File("text"), "top/link": it.Symlink("/a")})
+	want.Child("top").Set("b", want.Lookup("/top/a"))
+	dir := onHost(t, want)
+	for _, command := range []string{"tar -P", "bsdtar -P", "busybox tar", "python3 PAX"} {
+		for name, at := range map[string]string{dir + "/top": dir + "/top", "top": "/top", "./top/": "/top"} {
+			t.Run(command, func(t *testing.T) {
+				out := filepath.Join(t.TempDir(), "out.tar")
+				pack(t, command, out, dir, name)
+				it.Clean(t, tar.Format, out)
+				it.Equal(t, it.Read(t, tar.Format, out).Lookup(at), want.Child("top"))
+			})
+		}
+	}
+}
+
 func TestJudgesArchives(t *testing.T) {
 	long := strings.Repeat("n", 90)
 	var extents []tree.Extent
@@ -110,6 +141,10 @@ func TestJudgesArchives(t *testing.T) {
 		"bsdtar --format=ustar":                          "split",
 		"bsdtar --format=gnutar":                         "split long bytes",
 		"bsdtar --format=pax":                            "split long holes nanos xattrs acls old",
+		"python3 USTAR":                                  "split",
+		"python3 GNU":                                    "split long bytes old",
+		"python3 PAX":                                    "split long bytes old",
+		"bsdtar --format=paxr":                           "split long xattrs acls old",
 		"busybox tar":                                    "split bytes",
 	} {
 		t.Run(command, func(t *testing.T) {
@@ -119,8 +154,7 @@ func TestJudgesArchives(t *testing.T) {
 				maps.Copy(paths, features[feature]())
 			}
 			want, out := it.Tree(paths), filepath.Join(t.TempDir(), "out.tar")
-			args := append(strings.Fields(command), "-cf", out, "-C", onHost(t, want), ".")
-			testkit.Run(t, args[0], args[1:]...)
+			pack(t, command, out, onHost(t, want), ".")
 
 			it.Clean(t, tar.Format, out)
 			got := it.Read(t, tar.Format, out)
