@@ -8,10 +8,10 @@ import (
 	"strings"
 
 	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/partition"
 	"github.com/fsconv/fsconv/readers"
-	"github.com/fsconv/fsconv/writers"
 )
 
 // A Conversion describes an image of one volume, without a manifest.
@@ -68,9 +68,9 @@ func PlanConversion(ctx context.Context, c Conversion, o Options) (*Build, error
 // selects, or nil.
 func targetFormat(name, output string) (*plan.Format, error) {
 	if name != "" {
-		return writers.Lookup(name)
+		return writable.Lookup(name)
 	}
-	for _, format := range writers.All() {
+	for _, format := range writable.All() {
 		for _, extension := range format.Extensions {
 			if strings.HasSuffix(strings.ToLower(output), extension) {
 				return format, nil

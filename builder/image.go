@@ -8,8 +8,8 @@ import (
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/readers"
-	"github.com/fsconv/fsconv/writers"
 )
 
 // takeImage gives a volume the bytes of a file, or of a partition of a disk.
@@ -23,7 +23,7 @@ func (b *Build) takeImage(ctx context.Context, v *volume) error {
 	}
 	v.notes = append(v.notes, source.Notes()...)
 	v.imageInfo = describe(source)
-	if format, err := writers.Lookup(v.imageInfo.Format); err == nil {
+	if format, err := writable.Lookup(v.imageInfo.Format); err == nil {
 		v.imageType = format.Type
 	}
 	if source.Picked == nil {

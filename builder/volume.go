@@ -6,12 +6,12 @@ import (
 
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/partition"
 	"github.com/fsconv/fsconv/readers"
 	"github.com/fsconv/fsconv/readers/hostdir"
 	"github.com/fsconv/fsconv/tree"
-	"github.com/fsconv/fsconv/writers"
 )
 
 // A volume is a partition of the manifest on its way through the pipeline.
@@ -54,7 +54,7 @@ func (b *Build) assemble(ctx context.Context, v *volume) (err error) {
 	if v.Format == "" {
 		return nil
 	}
-	if v.format, err = writers.Lookup(v.Format); err != nil {
+	if v.format, err = writable.Lookup(v.Format); err != nil {
 		return err
 	}
 	if err := b.request(v); err != nil {

@@ -15,8 +15,8 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"gopkg.in/yaml.v3"
 
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/partition"
-	"github.com/fsconv/fsconv/writers"
 )
 
 func must[T any](value T, err error) T {
@@ -199,12 +199,12 @@ func TestSchemaHasEveryName(t *testing.T) {
 
 func TestSchemaGivesEachFormatItsOptions(t *testing.T) {
 	s, names := compiledSchema(t), map[string]bool{"zzz": true}
-	for _, f := range writers.All() {
+	for _, f := range writable.All() {
 		for _, option := range f.Options {
 			names[option.Describe().Name] = true
 		}
 	}
-	for _, f := range writers.All() {
+	for _, f := range writable.All() {
 		for name := range names {
 			parser, editor := verdicts(s, fmt.Sprintf("partitions: {format: %s, options: {%s: 1}}", f.Name, name), Options{})
 			if unknown := strings.Contains(fmt.Sprint(parser), "has no option"); unknown != (editor != nil) {

@@ -4,11 +4,11 @@ import (
 	"cmp"
 
 	"github.com/fsconv/fsconv/internal/plan"
-	"github.com/fsconv/fsconv/writers"
+	"github.com/fsconv/fsconv/internal/writable"
 )
 
 func formatNames() (names []string) {
-	for _, f := range writers.All() {
+	for _, f := range writable.All() {
 		names = append(names, f.Name)
 	}
 	return names
@@ -16,7 +16,7 @@ func formatNames() (names []string) {
 
 // parseFormat returns a format's name as the format spells it.
 func parseFormat(text string) (string, error) {
-	f, err := writers.Lookup(text)
+	f, err := writable.Lookup(text)
 	if err != nil {
 		return "", err
 	}
@@ -24,13 +24,13 @@ func parseFormat(text string) (string, error) {
 }
 
 // formatOf returns nil if p has no valid format.
-func formatOf(p *Partition) *writers.Format {
-	f, _ := writers.Lookup(p.Format)
+func formatOf(p *Partition) *plan.Format {
+	f, _ := writable.Lookup(p.Format)
 	return f
 }
 
 // holds reports whether a format has a "label" or a "uuid".
-func holds(f *writers.Format, key string) bool {
+func holds(f *plan.Format, key string) bool {
 	if key == "label" {
 		return f.Label != nil
 	}
@@ -39,7 +39,7 @@ func holds(f *writers.Format, key string) bool {
 
 // optionsByFormat says which options go with each format.
 func optionsByFormat() (variants []variant) {
-	for _, f := range writers.All() {
+	for _, f := range writable.All() {
 		options := shape{kind: recordShape, blank: true}
 		for _, option := range f.Options {
 			about := option.Describe()

@@ -11,9 +11,9 @@ import (
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/qcow2"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/partition"
 	"github.com/fsconv/fsconv/readers"
-	"github.com/fsconv/fsconv/writers"
 )
 
 // FuzzOpen takes a source through every layer: containers, a table, and the
@@ -21,7 +21,7 @@ import (
 func FuzzOpen(f *testing.F) {
 	var volumes [][]byte
 	for _, name := range []string{"tar", "cpio", "squashfs", "jfs", "lxfs", "lucarnefs", "fat12", "ext2", "xv6", "lfs"} {
-		format, err := writers.Lookup(name)
+		format, err := writable.Lookup(name)
 		check(f, err)
 		root := imagetest.Tree(imagetest.Paths{"d/f": imagetest.File("text")})
 		options := map[string]plan.Options{"ext2": {"block-size": "1024"}, "lfs": {"block-size": "1024"}, "xv6": {"inodes": "16"}, "jfs": {"inodes": "8"}}

@@ -53,7 +53,7 @@ func addConversionFlags(cmd *cobra.Command, v *builder.Conversion) {
 		v.Owner, v.KeepOwners, err = manifest.ParseOwner(text)
 		return err
 	}
-	formats := strings.Join(mapped(writers.All(), func(f *writers.Format) string { return f.Name }), ", ")
+	formats := strings.Join(writers.Names(), ", ")
 
 	flags := cmd.Flags()
 	flags.StringVar(&v.Format, "to", "", "the `FORMAT` to write: "+formats+" (default: by OUT's extension)")

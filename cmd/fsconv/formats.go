@@ -10,6 +10,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/suggest"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/readers"
 	"github.com/fsconv/fsconv/writers"
 )
@@ -64,7 +65,7 @@ those of the default options, or of the ones that -O gives.
 
 // formatNames lists the formats that are written, then those that are only read.
 func formatNames() []string {
-	names := mapped(writers.All(), func(f *writers.Format) string { return f.Name })
+	names := writers.Names()
 	for _, name := range readers.Names() {
 		if !slices.Contains(names, name) {
 			names = append(names, name)
@@ -98,7 +99,7 @@ var idNames = map[plan.IDKind]string{plan.FullUUID: "uuid", plan.Serial: "serial
 func describeFormat(typed string, options plan.Options) (formatReport, error) {
 	name, names := strings.ToLower(typed), formatNames()
 	r := formatReport{Name: name, Read: slices.Contains(readers.Names(), name)}
-	f, err := writers.Lookup(name)
+	f, err := writable.Lookup(name)
 	if err == nil {
 		err = r.describeWriter(f, options)
 		return r, err
@@ -116,7 +117,7 @@ func describeFormat(typed string, options plan.Options) (formatReport, error) {
 	return r, fmt.Errorf("unknown format %q; the formats are %s", typed, strings.Join(names, ", "))
 }
 
-func (r *formatReport) describeWriter(f *writers.Format, options plan.Options) error {
+func (r *formatReport) describeWriter(f *plan.Format, options plan.Options) error {
 	for _, name := range slices.Sorted(maps.Keys(options)) {
 		if _, err := f.CheckOption(name, options[name]); err != nil {
 			return err

@@ -10,10 +10,10 @@ import (
 	"github.com/fsconv/fsconv/builder"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/partition"
 	"github.com/fsconv/fsconv/readers/hostdir"
 	"github.com/fsconv/fsconv/tree"
-	"github.com/fsconv/fsconv/writers"
 )
 
 // convert runs the whole pipeline, and returns the path of the image.
@@ -61,7 +61,7 @@ func TestEveryPairOfFormats(t *testing.T) {
 	tables := []partition.Scheme{partition.None, partition.MBR, partition.GPT}
 	eachFormat(t, func(t *testing.T, a *plan.Format) {
 		first := convert(t, dir, a, partition.None)
-		for i, b := range writers.All() {
+		for i, b := range writable.All() {
 			second := convert(t, first, b, tables[(i+len(a.Name))%len(tables)])
 			if findings, err := open(t, second).Check(t.Context()); err != nil || len(findings) > 0 {
 				t.Errorf("to %s: check: %v, %v", b.Name, findings, err)
@@ -74,7 +74,7 @@ func TestEveryPairOfFormats(t *testing.T) {
 // The pairs again, with all the kinds and attributes that both formats hold.
 func TestEveryPairKeepsWhatBothHold(t *testing.T) {
 	eachFormat(t, func(t *testing.T, a *plan.Format) {
-		for _, b := range writers.All() {
+		for _, b := range writable.All() {
 			want := fit(t, a, fit(t, b, fit(t, a, randomTree(4))))
 			first := imagetest.WriteFile(t, a, want, plan.Request{})
 			traits := common(t, a, b)
@@ -85,8 +85,8 @@ func TestEveryPairKeepsWhatBothHold(t *testing.T) {
 
 func TestAChainThroughAllFormats(t *testing.T) {
 	image, original := commonDir(t)
-	for _, f := range writers.All() {
+	for _, f := range writable.All() {
 		image = convert(t, image, f, partition.None)
 	}
-	requireSame(t, open(t, image), original, common(t, writers.All()...))
+	requireSame(t, open(t, image), original, common(t, writable.All()...))
 }

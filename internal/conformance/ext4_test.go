@@ -12,13 +12,13 @@ import (
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/testkit"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/tree"
-	"github.com/fsconv/fsconv/writers"
 )
 
 func lookup(t *testing.T, name string) *plan.Format {
 	t.Helper()
-	f, err := writers.Lookup(name)
+	f, err := writable.Lookup(name)
 	must(t, err)
 	return f
 }

@@ -5,9 +5,9 @@ import (
 
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/readers"
 	"github.com/fsconv/fsconv/tree"
-	"github.com/fsconv/fsconv/writers"
 )
 
 func must(t *testing.T, err error) {
@@ -19,7 +19,7 @@ func must(t *testing.T, err error) {
 
 // eachFormat runs a test for every writer, in parallel.
 func eachFormat(t *testing.T, test func(*testing.T, *plan.Format)) {
-	for _, f := range writers.All() {
+	for _, f := range writable.All() {
 		t.Run(f.Name, func(t *testing.T) {
 			t.Parallel()
 			test(t, f)

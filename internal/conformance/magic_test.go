@@ -8,14 +8,14 @@ import (
 
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/readers"
-	"github.com/fsconv/fsconv/writers"
 )
 
 // smallVolume returns a new volume that holds one file.
 func smallVolume(t *testing.T, format string, options plan.Options) []byte {
 	t.Helper()
-	f, err := writers.Lookup(format)
+	f, err := writable.Lookup(format)
 	must(t, err)
 	root := fit(t, f, imagetest.Tree(imagetest.Paths{"a": imagetest.File("x")}))
 	return imagetest.Write(t, f, root, plan.Request{Settings: plan.Settings{Options: options}})

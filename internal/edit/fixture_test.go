@@ -11,8 +11,8 @@ import (
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/tree"
-	"github.com/fsconv/fsconv/writers"
 )
 
 // A fixture is an image that is edited in place, and the tree that it should hold.
@@ -50,7 +50,7 @@ func (f *fixture) verify() error {
 
 func (g geometry) writer(t testing.TB) (*plan.Format, tree.Limits) {
 	t.Helper()
-	format, err := writers.Lookup(g.format)
+	format, err := writable.Lookup(g.format)
 	noError(t, err)
 	limits, err := format.Limits(plan.Settings{Options: g.options, SectorSize: 512})
 	noError(t, err)

@@ -1,0 +1,68 @@
+// Package writable is the table of the formats that fsconv writes. It lies apart
+// from package writers so that the contract in package plan stays free to change.
+package writable
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/suggest"
+	"github.com/fsconv/fsconv/writers/cpio"
+	"github.com/fsconv/fsconv/writers/ext4"
+	"github.com/fsconv/fsconv/writers/fat"
+	"github.com/fsconv/fsconv/writers/jfs"
+	"github.com/fsconv/fsconv/writers/lfs"
+	"github.com/fsconv/fsconv/writers/lucarnefs"
+	"github.com/fsconv/fsconv/writers/lxfs"
+	"github.com/fsconv/fsconv/writers/simplefs"
+	"github.com/fsconv/fsconv/writers/squashfs"
+	"github.com/fsconv/fsconv/writers/tar"
+)
+
+var formats = []*plan.Format{
+	lxfs.Draft,
+	lxfs.V1,
+	simplefs.SimpleFS,
+	simplefs.XV6,
+	lfs.Format,
+	lucarnefs.Format,
+	jfs.Format,
+	ext4.Ext4,
+	ext4.Ext3,
+	ext4.Ext2,
+	fat.Auto,
+	fat.FAT12,
+	fat.FAT16,
+	fat.FAT32,
+	squashfs.Format,
+	tar.Format,
+	cpio.Format,
+}
+
+// All returns every format.
+func All() []*plan.Format { return slices.Clone(formats) }
+
+// Names returns the name of every format.
+func Names() []string {
+	names := make([]string, len(formats))
+	for i, f := range formats {
+		names[i] = f.Name
+	}
+	return names
+}
+
+// Lookup returns the format of this name, in any case.
+func Lookup(name string) (*plan.Format, error) {
+	for _, f := range formats {
+		if strings.EqualFold(f.Name, name) {
+			return f, nil
+		}
+	}
+	names := Names()
+	if nearest, ok := suggest.Nearest(name, names); ok {
+		return nil, fmt.Errorf("cannot write format %q (did you mean %q?)", name, nearest)
+	}
+	return nil, fmt.Errorf("cannot write format %q; the formats are %s", name, strings.Join(names, ", "))
+}
