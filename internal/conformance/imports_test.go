@@ -27,7 +27,7 @@ var forbidden = map[string][]string{
 }
 
 // tooling lists the folders that are no part of the product.
-var tooling = []string{"internal/bench", "internal/testkit"}
+var tooling = []string{"internal/bench", "internal/release", "internal/testkit"}
 
 func under(name, folder string) bool {
 	return folder == "" || name == folder || strings.HasPrefix(name, folder+"/")
