@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/fsconv/fsconv/internal/glob"
+	"github.com/fsconv/fsconv/internal/hostdir"
 	"github.com/fsconv/fsconv/manifest"
-	"github.com/fsconv/fsconv/readers/hostdir"
 	"github.com/fsconv/fsconv/tree"
 )
 

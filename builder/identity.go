@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/fsconv/fsconv/internal/listing"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/partition"
@@ -127,7 +128,7 @@ func (b *Build) defaultSeed() (seed, error) {
 	fmt.Fprintln(hash, b.time)
 	for _, v := range b.volumes {
 		if v.format != nil {
-			tree.WriteListing(hash, v.request.Tree)
+			listing.Write(hash, v.request.Tree)
 		}
 	}
 	return seed(hash.Sum(nil)), nil

@@ -3,9 +3,9 @@ package builder
 import (
 	"fmt"
 
+	"github.com/fsconv/fsconv/internal/hostdir"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/partition"
-	"github.com/fsconv/fsconv/readers/hostdir"
 )
 
 // openBlobs finds the manifest's raw files, and returns the room that they ask for.

@@ -9,9 +9,10 @@ import (
 	"path"
 
 	"github.com/fsconv/fsconv/internal/glob"
+	"github.com/fsconv/fsconv/internal/hostdir"
+	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/readers"
-	"github.com/fsconv/fsconv/readers/hostdir"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -73,7 +74,7 @@ func (s *sourceSet) subtree(ctx context.Context, source *readers.Source, spec ma
 			HostLabels: spec.HostLabels,
 			Outputs:    s.output.files(),
 			Jobs:       s.options.Jobs,
-			Bounds:     s.options.Bounds,
+			Bounds:     scan.Bounds(s.options.Bounds),
 		})
 		if spec.From != "" && errors.Is(err, fs.ErrNotExist) {
 			err = fmt.Errorf("%s: from: %w", source.Name, err)

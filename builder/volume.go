@@ -5,12 +5,12 @@ import (
 	"fmt"
 
 	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/hostdir"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/partition"
 	"github.com/fsconv/fsconv/readers"
-	"github.com/fsconv/fsconv/readers/hostdir"
 	"github.com/fsconv/fsconv/tree"
 )
 

@@ -5,7 +5,8 @@
 //
 //	file, device or pipe → containers (zstd, qcow2...) → partition table → volumes
 //
-// Each format has a subpackage, and one line in this package's table.
+// Each format has a subpackage. What those export is for fsconv's own use: its
+// types are internal, and may change in any release.
 package readers
 
 import (
@@ -24,9 +25,6 @@ import (
 
 // The types that this package shares with its formats.
 type (
-	// Bounds keep a hostile source from using up the machine. A field that is
-	// zero has its default.
-	Bounds = scan.Bounds
 	// Info describes a volume.
 	Info = scan.Info
 	// A Detail is a fact that only some formats have.
@@ -46,6 +44,18 @@ const (
 
 // NoBlock is the block of a finding that has none.
 const NoBlock = scan.NoBlock
+
+// Bounds keep a hostile source from using up the machine. A field that is zero
+// has its default, which lies well above what real trees need.
+type Bounds struct {
+	Paths int   // in one source
+	Depth int   // of a path, in directories
+	Name  int   // bytes of a name, or of a symlink's target
+	Spool int64 // bytes of temporary files
+}
+
+// OrDefault fills in the fields that are zero.
+func (b Bounds) OrDefault() Bounds { return Bounds(scan.Bounds(b).OrDefault()) }
 
 // Options are the surroundings in which a source is read.
 type Options struct {

@@ -11,6 +11,7 @@ import (
 	"github.com/fsconv/fsconv/internal/compress"
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/cpio"
+	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -41,7 +42,7 @@ func (s *Source) loadStream(ctx context.Context, open func() (io.ReadCloser, err
 		p.err = p.run(ctx, open)
 		close(p.full)
 	}()
-	out := &sparseWriter{file: file, limit: s.options.Bounds.Stream()}
+	out := &sparseWriter{file: file, limit: scan.Bounds(s.options.Bounds).Stream()}
 	if err := p.drain(ctx, out); err != nil {
 		return err
 	}

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/internal/hostdir"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/partition"
-	"github.com/fsconv/fsconv/readers/hostdir"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -117,7 +117,7 @@ func (v *Volume) read(ctx context.Context, only []string) (*tree.Node, []tree.No
 	case v.Master != nil:
 		return nil, nil, v.named(fault.Unsupported("is a slave, which has no tree of its own (use its master, %s)", v.Master.title()))
 	case s.IsDir:
-		return hostdir.Read(ctx, s.Path, hostdir.Options{Jobs: s.options.Jobs, Bounds: s.options.Bounds})
+		return hostdir.Read(ctx, s.Path, hostdir.Options{Jobs: s.options.Jobs, Bounds: scan.Bounds(s.options.Bounds)})
 	}
 	options := v.scanOptions()
 	options.Only = only
@@ -154,7 +154,7 @@ func (v *Volume) Check(ctx context.Context) ([]Finding, error) {
 }
 
 func (v *Volume) scanOptions() scan.Options {
-	return scan.Options{Bounds: v.source.options.Bounds, Spool: v.source.pool}
+	return scan.Options{Bounds: scan.Bounds(v.source.options.Bounds), Spool: v.source.pool}
 }
 
 func (v *Volume) label() string {

@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
-	"strings"
 	"testing"
 	"time"
 )
@@ -118,40 +117,6 @@ func TestNewestAndClamp(t *testing.T) {
 	Clamp(root, latest)
 	if a.ModTime != Unix(-9, 0) || b.ModTime != latest || b.BirthTime != latest || !b.AccessTime.IsZero() {
 		t.Errorf("clamped to %+v and %+v", a, b)
-	}
-}
-
-func TestListingSeesAllButContent(t *testing.T) {
-	list := func(change func(root, a *Node)) string {
-		root := build(t, "a=1", "d/b=1")
-		change(root, root.Child("a"))
-		var text strings.Builder
-		WriteListing(&text, root)
-		return text.String()
-	}
-	base := list(func(_, _ *Node) {})
-	if list(func(_, a *Node) { a.Content = Bytes([]byte("2")) }) != base {
-		t.Error("content changes the listing")
-	}
-	seen := map[string]string{base: "nothing"}
-	for name, change := range map[string]func(root, a *Node){
-		"kind":   func(_, a *Node) { a.Kind = FIFO },
-		"mode":   func(_, a *Node) { a.Mode++ },
-		"user":   func(_, a *Node) { a.UID++ },
-		"group":  func(_, a *Node) { a.GID++ },
-		"device": func(_, a *Node) { a.Device.Minor++ },
-		"size":   func(_, a *Node) { a.Size++ },
-		"time":   func(_, a *Node) { a.ModTime = Unix(0, 0) },
-		"target": func(_, a *Node) { a.Target = "x" },
-		"xattr":  func(_, a *Node) { a.Xattrs = []Xattr{{"user.a", ""}} },
-		"link":   func(root, a *Node) { root.Child("d").Set("b", a) },
-		"name":   func(root, a *Node) { root.Remove("a"); root.Set("c", a) },
-	} {
-		text := list(change)
-		if other, ok := seen[text]; ok {
-			t.Errorf("changing %s is the same as changing %s", name, other)
-		}
-		seen[text] = name
 	}
 }
 

@@ -68,3 +68,31 @@ func (t Time) String() string {
 	}
 	return t.UTC().Format(time.RFC3339Nano)
 }
+
+// Newest returns the latest modification time in a tree, which is unknown if
+// no node has one.
+func Newest(root *Node) Time {
+	var newest Time
+	if !root.Absent.Has(AttrModTime) {
+		newest = root.ModTime
+	}
+	for _, e := range root.Entries() {
+		if t := Newest(e.Node); newest.IsZero() || t.after(newest) {
+			newest = t
+		}
+	}
+	return newest
+}
+
+// Clamp moves every time in a tree that is after latest back to it.
+// An unknown latest changes nothing.
+func Clamp(root *Node, latest Time) {
+	for _, t := range [...]*Time{&root.ModTime, &root.AccessTime, &root.ChangeTime, &root.BirthTime} {
+		if t.after(latest) {
+			*t = latest
+		}
+	}
+	for _, e := range root.Entries() {
+		Clamp(e.Node, latest)
+	}
+}

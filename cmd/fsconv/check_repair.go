@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fsconv/fsconv/internal/edit"
+	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/readers"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -32,7 +33,7 @@ func repair(ctx context.Context, c *console, flags *sourceFlags, name string) (*
 	var changes []*edit.Change
 	results := map[int]*repairJSON{}
 	for _, v := range repairable(image.Source) {
-		change, done, err := image.Repair(ctx, v, edit.Options{Bounds: flags.Bounds})
+		change, done, err := image.Repair(ctx, v, edit.Options{Bounds: scan.Bounds(flags.Bounds)})
 		result := &repairJSON{Recovered: done.Recovered, Fixed: mapped(done.Fixed, newFinding)}
 		switch {
 		case errors.Is(err, tree.ErrDamaged):

@@ -8,9 +8,10 @@ import (
 	"slices"
 
 	"github.com/fsconv/fsconv/internal/glob"
+	"github.com/fsconv/fsconv/internal/hostdir"
+	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/readers"
-	"github.com/fsconv/fsconv/readers/hostdir"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -154,7 +155,7 @@ func (d *comparison) read(ctx context.Context, s, other side) (*tree.Node, tree.
 // lies in the directory, and the mode of the root.
 func (d *comparison) readDirectory(ctx context.Context, s, other side) (*tree.Node, tree.Traits, error) {
 	traits := hostdir.Traits
-	options := hostdir.Options{Exclude: d.excluded, KeepOwners: d.keepOwners, Jobs: d.source.Jobs, Bounds: d.source.Bounds}
+	options := hostdir.Options{Exclude: d.excluded, KeepOwners: d.keepOwners, Jobs: d.source.Jobs, Bounds: scan.Bounds(d.source.Bounds)}
 	if !other.IsDir {
 		traits.RootLacks |= tree.AttrMode | tree.AttrSpecialMode
 		if other.Path != "" {

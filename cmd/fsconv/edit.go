@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fsconv/fsconv/internal/edit"
+	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/manifest"
 )
 
@@ -50,7 +51,7 @@ func (f *editFlags) change(cmd *cobra.Command, c *console, name string, do func(
 		return err
 	}
 	ctx, o := cmd.Context(), f.options
-	o.Time, o.Bounds = cmp.Or(o.Time, epoch), f.source.Bounds
+	o.Time, o.Bounds = cmp.Or(o.Time, epoch), scan.Bounds(f.source.Bounds)
 
 	image, err := edit.OpenImage(ctx, name, f.source.Options)
 	if err != nil {

@@ -3,7 +3,7 @@ package edit
 import (
 	"strings"
 
-	"github.com/fsconv/fsconv/readers/hostdir"
+	"github.com/fsconv/fsconv/internal/hostdir"
 	"github.com/fsconv/fsconv/tree"
 )
 

@@ -9,9 +9,9 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/fsconv/fsconv/internal/hostdir"
 	"github.com/fsconv/fsconv/internal/testkit"
 	it "github.com/fsconv/fsconv/internal/testkit/imagetest"
-	"github.com/fsconv/fsconv/readers/hostdir"
 	"github.com/fsconv/fsconv/tree"
 )
 

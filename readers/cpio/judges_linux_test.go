@@ -6,12 +6,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fsconv/fsconv/internal/hostdir"
 	ondisk "github.com/fsconv/fsconv/internal/ondisk/cpio"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/testkit"
 	it "github.com/fsconv/fsconv/internal/testkit/imagetest"
 	"github.com/fsconv/fsconv/readers/cpio"
-	"github.com/fsconv/fsconv/readers/hostdir"
 	"github.com/fsconv/fsconv/tree"
 	writer "github.com/fsconv/fsconv/writers/cpio"
 )

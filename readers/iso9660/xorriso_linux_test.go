@@ -12,9 +12,9 @@ import (
 	"time"
 
 	"github.com/fsconv/fsconv/internal/acl"
+	"github.com/fsconv/fsconv/internal/hostdir"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
-	"github.com/fsconv/fsconv/readers/hostdir"
 	"github.com/fsconv/fsconv/tree"
 )
 

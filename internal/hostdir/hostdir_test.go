@@ -19,6 +19,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/fsconv/fsconv/internal/glob"
+	"github.com/fsconv/fsconv/internal/listing"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/internal/testkit"
 	"github.com/fsconv/fsconv/tree"
@@ -110,8 +111,8 @@ func TestJobsChangeNothing(t *testing.T) {
 		must(t, os.Link(dir+"/0/0/0", fmt.Sprintf("%s/%d/link", dir, i)))
 	}
 	var serial, parallel bytes.Buffer
-	tree.WriteListing(&serial, read(t, dir, Options{Jobs: 1}))
-	tree.WriteListing(&parallel, read(t, dir, Options{Jobs: 9}))
+	listing.Write(&serial, read(t, dir, Options{Jobs: 1}))
+	listing.Write(&parallel, read(t, dir, Options{Jobs: 9}))
 	if serial.Len() < 300 || !bytes.Equal(serial.Bytes(), parallel.Bytes()) {
 		t.Error("the listings differ")
 	}
