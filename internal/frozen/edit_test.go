@@ -1,0 +1,93 @@
+package frozen
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/fsconv/fsconv/internal/edit"
+	"github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/readers"
+	"github.com/fsconv/fsconv/tree"
+)
+
+func TestImagesCanBeEdited(t *testing.T) {
+	eachImage(t, func(t *testing.T, image string) {
+		source := open(t, image)
+		for _, v := range source.Volumes {
+			if v.Master != nil || !slices.Contains(edit.Formats(), v.Format) {
+				continue
+			}
+			raw := unpack(t, source)
+			name := raw
+			if v.Partition != nil {
+				name = fmt.Sprintf("%s@%d", raw, v.Partition.Number)
+			}
+			requireEditable(t, name)
+			requireClean(t, raw)
+		}
+	})
+}
+
+// unpack copies an image out of its containers.
+func unpack(t *testing.T, source *readers.Source) string {
+	t.Helper()
+	file, err := os.Create(filepath.Join(t.TempDir(), "raw.img"))
+	must(t, err)
+	_, err = io.Copy(file, source.Raw().Reader())
+	must(t, errors.Join(err, file.Close()))
+	return file.Name()
+}
+
+// requireEditable replaces a volume's /data with a new directory and file, and
+// asserts that every other file is as it was.
+func requireEditable(t *testing.T, name string) {
+	t.Helper()
+	want := filesIn(t, name)
+	added := imagetest.Sized(20_000)
+	image, err := edit.OpenImage(t.Context(), name, readers.Options{})
+	must(t, err)
+	defer image.Close()
+	change, _, err := image.Edit(t.Context(), edit.Options{Time: imagetest.Time}, func(s *edit.Session) error {
+		return errors.Join(s.Remove("/data", true), s.Mkdir("/new", false), s.Put("/new/file", added))
+	})
+	must(t, err)
+	must(t, change.Play(t.Context(), edit.PlayOptions{NoSync: true}))
+	must(t, image.Close())
+
+	maps.DeleteFunc(want, func(path, _ string) bool { return strings.HasPrefix(path, "/data/") })
+	got := filesIn(t, name)
+	if !strings.HasSuffix(got["/new/file"], fmt.Sprintf(" 20000 %x", digest(t, added.Reader()))) {
+		t.Errorf("the new file is %q", got["/new/file"])
+	}
+	if delete(got, "/new/file"); !maps.Equal(got, want) {
+		t.Errorf("the other files are\n%q\nwant\n%q", got, want)
+	}
+}
+
+// filesIn describes all in a volume but the directories, whose times an edit changes.
+func filesIn(t *testing.T, name string) map[string]string {
+	t.Helper()
+	files := map[string]string{}
+	for path, n := range treeOf(t, name).All() {
+		if n.Kind != tree.Dir {
+			files[path] = describe(t, n)
+		}
+	}
+	return files
+}
+
+func treeOf(t *testing.T, name string) *tree.Node {
+	t.Helper()
+	v, err := open(t, name).Volume()
+	must(t, err)
+	root, _, err := v.Tree(t.Context())
+	must(t, err)
+	return root
+}
