@@ -36,13 +36,10 @@ var Traits = tree.Traits{
 
 // The inodes that have a fixed use. Numbers count from 1.
 const (
-	BadBlocksInode  = 1
-	RootInode       = 2
-	UserQuotaInode  = 3
-	GroupQuotaInode = 4
-	BootLoaderInode = 5
-	ResizeInode     = 7
-	JournalInode    = 8
+	BadBlocksInode = 1
+	RootInode      = 2
+	ResizeInode    = 7
+	JournalInode   = 8
 	// FirstInode is the first that is not reserved, unless the superblock names a later one.
 	FirstInode = 11
 )

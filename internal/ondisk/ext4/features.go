@@ -11,7 +11,6 @@ type Compat uint32
 // The compatible features.
 const (
 	CompatDirPrealloc  Compat = 0x1
-	CompatImagicInodes Compat = 0x2
 	CompatHasJournal   Compat = 0x4
 	CompatExtAttr      Compat = 0x8
 	CompatResizeInode  Compat = 0x10
@@ -27,22 +26,19 @@ type Incompat uint32
 
 // The incompatible features.
 const (
-	IncompatCompression Incompat = 0x1
-	IncompatFiletype    Incompat = 0x2
-	IncompatRecover     Incompat = 0x4
-	IncompatJournalDev  Incompat = 0x8
-	IncompatMetaBG      Incompat = 0x10
-	IncompatExtents     Incompat = 0x40
-	Incompat64Bit       Incompat = 0x80
-	IncompatMMP         Incompat = 0x100
-	IncompatFlexBG      Incompat = 0x200
-	IncompatEAInode     Incompat = 0x400
-	IncompatDirData     Incompat = 0x1000
-	IncompatCsumSeed    Incompat = 0x2000
-	IncompatLargeDir    Incompat = 0x4000
-	IncompatInlineData  Incompat = 0x8000
-	IncompatEncrypt     Incompat = 0x10000
-	IncompatCasefold    Incompat = 0x20000
+	IncompatFiletype   Incompat = 0x2
+	IncompatRecover    Incompat = 0x4
+	IncompatJournalDev Incompat = 0x8
+	IncompatMetaBG     Incompat = 0x10
+	IncompatExtents    Incompat = 0x40
+	Incompat64Bit      Incompat = 0x80
+	IncompatMMP        Incompat = 0x100
+	IncompatFlexBG     Incompat = 0x200
+	IncompatEAInode    Incompat = 0x400
+	IncompatCsumSeed   Incompat = 0x2000
+	IncompatLargeDir   Incompat = 0x4000
+	IncompatInlineData Incompat = 0x8000
+	IncompatCasefold   Incompat = 0x20000
 )
 
 // ROCompat is the features that a driver must know to write to a volume.

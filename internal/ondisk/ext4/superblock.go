@@ -31,10 +31,8 @@ const (
 	RevisionDynamic = 1
 
 	OSLinux = 0 // CreatorOS
-	OSHurd  = 1
 
-	SignedHashFlag   = 0x1 // Flags
-	UnsignedHashFlag = 0x2
+	UnsignedHashFlag = 0x2 // Flags
 
 	MountUserXattr = 0x4 // MountOptions
 	MountACL       = 0x8

@@ -2,9 +2,8 @@ package jfs
 
 // The limits of a volume.
 const (
-	MinVolume = HeaderSize + InodeSize + BlockSize // an empty root directory
-	MaxVolume = 1<<31 - BlockSize - 1              // the most that the format's own driver opens
-	MaxInodes = 1<<24 - 1                          // an inode names another in three bytes
+	MaxVolume = 1<<31 - BlockSize - 1 // the most that the format's own driver opens
+	MaxInodes = 1<<24 - 1             // an inode names another in three bytes
 
 	// BytesPerInode is how much of a volume earns it an inode, by default.
 	BytesPerInode = 6400

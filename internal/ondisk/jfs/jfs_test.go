@@ -58,7 +58,7 @@ func TestDirectory(t *testing.T) {
 
 func TestGeometry(t *testing.T) {
 	g := Geometry{Inodes: 327, Blocks: 506}
-	got := [...]int64{g.InodeOffset(1), g.InodeOffset(3), g.BlockOffset(1), g.BlockOffset(2), g.End(), MinVolume, MaxVolume}
+	got := [...]int64{g.InodeOffset(1), g.InodeOffset(3), g.BlockOffset(1), g.BlockOffset(2), g.End(), Geometry{Inodes: 1, Blocks: 1}.End(), MaxVolume}
 	if want := [...]int64{32, 160, 20960, 25056, 2093536, 4192, 2_147_479_551}; got != want {
 		t.Errorf("got %v, want %v", got, want)
 	}

@@ -11,7 +11,6 @@ const (
 	XattrTableSize = 16
 	XattrIDSize    = 16
 	XattrKeySize   = 4
-	XattrValueSize = 4
 	XattrRefSize   = 8 // the value of an XattrShared key
 )
 
