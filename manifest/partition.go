@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/partition"
 )
 
@@ -20,7 +21,7 @@ var partitionRecord = &record[Partition]{
 		field("name", "A unique name, for templates and for the GPT.",
 			word, func(p *Partition) *string { return &p.Name }),
 		field("format", "The file system to write.",
-			choice(parseFormat, formatNames()...), func(p *Partition) *string { return &p.Format }),
+			choice(parseFormat, writable.Names()...), func(p *Partition) *string { return &p.Format }),
 		field("image", "A file to copy in as it is.",
 			stream, func(p *Partition) *string { return &p.Image }),
 		field("type", "An alias, a GUID, or an MBR byte in hexadecimal. Default: the format's own.",
@@ -119,7 +120,7 @@ func checkPartition(d *decoder, p *Partition, g given) {
 		d.refuse(g, "cannot go with image, which is copied as it is (to change it, give a format and list it under sources)", volumeKeys...)
 	case g.unknown:
 	case slices.ContainsFunc(volumeKeys, g.has):
-		d.refuse(g, "needs a format (choose from "+strings.Join(formatNames(), ", ")+")", volumeKeys...)
+		d.refuse(g, "needs a format (choose from "+strings.Join(writable.Names(), ", ")+")", volumeKeys...)
 	case !g.has("size"):
 		d.at(g.node, "a partition needs a format, an image, or, to stay empty, a size")
 	}

@@ -184,7 +184,7 @@ func TestSchemaHasEveryName(t *testing.T) {
 	}
 	for place, names := range map[string][]string{
 		volume() + "table: %s":     tables,
-		"partitions: {format: %s}": formatNames(),
+		"partitions: {format: %s}": writable.Names(),
 		volume("type: %s"):         partition.TypeAliases(),
 		volume("flags: [%s]"):      partition.FlagNames(),
 		volume("strict: %s"):       boolean.shape.words,

@@ -7,13 +7,6 @@ import (
 	"github.com/fsconv/fsconv/internal/writable"
 )
 
-func formatNames() (names []string) {
-	for _, f := range writable.All() {
-		names = append(names, f.Name)
-	}
-	return names
-}
-
 // parseFormat returns a format's name as the format spells it.
 func parseFormat(text string) (string, error) {
 	f, err := writable.Lookup(text)

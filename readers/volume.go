@@ -80,7 +80,7 @@ func (v *Volume) Info() (Info, error) {
 }
 
 // Tree returns a new tree of the volume, having read no file's content. It
-// stops at the first damage. A directory is read with [hostdir]'s defaults.
+// stops at the first damage. A directory is read as a manifest's source is by default.
 func (v *Volume) Tree(ctx context.Context) (*tree.Node, []tree.Note, error) {
 	return v.read(ctx, nil)
 }
