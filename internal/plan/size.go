@@ -69,13 +69,26 @@ func (r *Request) ChooseSize(s Sizing) (int64, error) {
 	return size, nil
 }
 
+// MaxArchive is the size of the largest archive. It keeps sums of sizes far from overflow.
+const MaxArchive = 1 << 61
+
+// ArchiveTooLarge refuses a tree whose archive would pass [MaxArchive].
+func ArchiveTooLarge() error {
+	return fault.NoFit("the archive would be larger than %s (exclude some of the tree)", units.Human(MaxArchive))
+}
+
+// TooFewInodes refuses the value that the option inodes was given.
+func TooFewInodes(format string, given, needed int64) error {
+	return fault.NoFit("option inodes: %d is too few: this tree needs %d inodes as %s (raise it, or leave it out)", given, needed, format)
+}
+
 // ChooseArchiveSize is ChooseSize for a format that needs so many bytes whatever
 // its size. It leaves nothing free, since nothing could use it.
-func (r *Request) ChooseArchiveSize(format string, needed, unit, most int64) (int64, error) {
+func (r *Request) ChooseArchiveSize(format string, needed, unit int64) (int64, error) {
 	exact := *r
 	exact.Free, exact.Granule = Free{}, 0
 	fits := func(size int64) (int64, bool) { return 0, size >= needed }
-	return exact.ChooseSize(Sizing{Format: format, Unit: unit, Most: most, Fits: fits})
+	return exact.ChooseSize(Sizing{Format: format, Unit: unit, Most: MaxArchive, Fits: fits})
 }
 
 // round returns a size that is easier to type than needed, if the tree fits it too.

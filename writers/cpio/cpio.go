@@ -9,7 +9,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/cpio"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/partition"
@@ -17,8 +16,7 @@ import (
 )
 
 const (
-	blockSize = 512     // to which cpio's own tools pad an archive
-	maxSize   = 1 << 61 // keeps sums of sizes far from overflow
+	blockSize = 512 // to which cpio's own tools pad an archive
 
 	// Linux skips, without a word, an entry that passes one of these.
 	maxName = 255
@@ -56,12 +54,12 @@ func planArchive(ctx context.Context, r *plan.Request) (*plan.Plan, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if needed += e.size(); needed > maxSize {
-			return nil, fault.NoFit("the archive would be larger than %d bytes (exclude some of the tree)", int64(maxSize))
+		if needed += e.size(); needed > plan.MaxArchive {
+			return nil, plan.ArchiveTooLarge()
 		}
 	}
 
-	size, err := r.ChooseArchiveSize(cpio.Name, needed, blockSize, maxSize)
+	size, err := r.ChooseArchiveSize(cpio.Name, needed, blockSize)
 	if err != nil {
 		return nil, err
 	}

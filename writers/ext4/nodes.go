@@ -73,8 +73,7 @@ func (v *volume) number(root *tree.Node) error {
 		return fault.Unsupported("/: has %d subdirectories with %s; %s allows %d (move one, or write ext4)", subdirs, ext4.LostFound, v.name(), most)
 	}
 	if given := v.inodes; given > 0 && given < v.usedInodes() {
-		return fault.NoFit("option %s: %d is too few: this tree needs %d inodes as %s (raise it, or leave it out)",
-			inodesOption.Name, given, v.usedInodes(), v.name())
+		return plan.TooFewInodes(v.name(), given, v.usedInodes())
 	}
 	return nil
 }

@@ -44,9 +44,7 @@ func planVolume(format variant, r *plan.Request) (*plan.Plan, error) {
 	}
 
 	p := &plan.Plan{Size: size, Free: chosen.free, Type: partitionTypes[v.Type], Emit: v.emit}
-	if chosen.free > 0 {
-		p.Unused = []tree.Extent{{Offset: v.Offset(v.firstFree()), Length: chosen.free}}
-	}
+	p.Unused = plan.Span(v.Offset(v.firstFree()), chosen.free)
 	if chosen.capped {
 		p.Notes = []tree.Note{{Kind: tree.NoteFormat, Message: fmt.Sprintf(
 			"the last %s of %s stay unused, since %s cannot safely number more than %d clusters of %s",

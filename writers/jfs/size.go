@@ -20,7 +20,7 @@ func (s sizer) choose() (int64, error) {
 			s.inodes, jfs.Name, jfs.MaxInodes)
 	}
 	if given, ok := inodesOption.Get(s.request.Options); ok && given < s.inodes {
-		return 0, fault.NoFit("option inodes: %d is too few: this tree needs %d (raise it, or leave it out)", given, s.inodes)
+		return 0, plan.TooFewInodes(jfs.Name, given, s.inodes)
 	}
 	// Blocks are not aligned, so whole sectors are the only unit.
 	return s.request.ChooseSize(plan.Sizing{Format: jfs.Name, Unit: 1, Most: jfs.MaxVolume, Fits: s.fits})

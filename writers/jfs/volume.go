@@ -35,12 +35,8 @@ func planVolume(_ context.Context, r *plan.Request) (*plan.Plan, error) {
 	v.Geometry = s.geometry(size)
 
 	free, _ := s.fits(size)
-	p := &plan.Plan{Size: size, Free: free, Emit: v.emit}
 	// Free blocks hold their list, so only what follows the last does not matter.
-	if end := v.End(); end < size {
-		p.Unused = []tree.Extent{{Offset: end, Length: size - end}}
-	}
-	return p, nil
+	return &plan.Plan{Size: size, Free: free, Unused: plan.Span(v.End(), size-v.End()), Emit: v.emit}, nil
 }
 
 // allocate gives each node the run of blocks after that of the one before.

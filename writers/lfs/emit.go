@@ -3,10 +3,8 @@ package lfs
 import (
 	"strings"
 
-	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/ondisk/lfs"
 	"github.com/fsconv/fsconv/internal/plan"
-	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -14,8 +12,8 @@ import (
 // nothing depends on where on the disk the volume starts.
 func (v *volume) emit(sink plan.Sink, _ int64) error {
 	v.Encode(sink.Buffer(v.Offset(lfs.SuperblockBlock), lfs.SuperblockSize))
-	emitOnes(sink, v.Offset(int64(v.InodeBitmap)), v.usedInodes())
-	emitOnes(sink, v.Offset(int64(v.BlockBitmap)), v.usedBlocks())
+	plan.SetBits(sink, v.Offset(int64(v.InodeBitmap)), v.usedInodes())
+	plan.SetBits(sink, v.Offset(int64(v.BlockBitmap)), v.usedBlocks())
 	for i := 0; i < len(v.index.Items) && sink.Err() == nil; i++ {
 		inode := v.inode(i)
 		inode.Encode(sink.Buffer(v.InodeOffset(inodeOf(i)), lfs.InodeSize))
@@ -24,14 +22,6 @@ func (v *volume) emit(sink plan.Sink, _ int64) error {
 		v.emitData(sink, i)
 	}
 	return sink.Err()
-}
-
-// emitOnes sends a bitmap whose first count bits are set.
-func emitOnes(sink plan.Sink, offset, count int64) {
-	size := units.CeilDiv(count, 8)
-	for done := int64(0); done < size; done += plan.MaxBuffer {
-		bitmap.Fill(sink.Buffer(offset+done, int(min(size-done, plan.MaxBuffer))), 0, count-8*done)
-	}
 }
 
 func (v *volume) inode(i int) lfs.Inode {

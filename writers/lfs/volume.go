@@ -4,10 +4,8 @@ import (
 	"context"
 
 	"github.com/fsconv/fsconv/internal/blockmap"
-	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/lfs"
 	"github.com/fsconv/fsconv/internal/plan"
-	"github.com/fsconv/fsconv/tree"
 )
 
 // A volume is a tree that has been laid out.
@@ -24,8 +22,7 @@ type volume struct {
 func planVolume(_ context.Context, r *plan.Request) (*plan.Plan, error) {
 	v := &volume{shape: lfs.Shape(blockSize.Or(r.Options, defaultBlockSize)), index: plan.NewIndex(r.Tree)}
 	if inodes, given := inodeCount.Get(r.Options); given && inodes < v.usedInodes() {
-		return nil, fault.NoFit("option %s: %d is too few: this tree needs %d inodes as %s (raise it, or leave it out)",
-			inodeCount.Name, inodes, v.usedInodes(), lfs.Name)
+		return nil, plan.TooFewInodes(lfs.Name, inodes, v.usedInodes())
 	}
 	v.allocate()
 
@@ -46,11 +43,8 @@ func planVolume(_ context.Context, r *plan.Request) (*plan.Plan, error) {
 	v.FreeBlocks = uint64(v.freeBlocks(v.Superblock))
 	v.FreeInodes = v.Inodes - uint64(v.usedInodes())
 
-	p := &plan.Plan{Size: size, Free: int64(v.FreeBlocks) * v.shape.BlockSize, Emit: v.emit}
-	if p.Free > 0 {
-		p.Unused = []tree.Extent{{Offset: v.Offset(v.usedBlocks()), Length: p.Free}}
-	}
-	return p, nil
+	free := int64(v.FreeBlocks) * v.shape.BlockSize
+	return &plan.Plan{Size: size, Free: free, Unused: plan.Span(v.Offset(v.usedBlocks()), free), Emit: v.emit}, nil
 }
 
 // allocate gives each node the run of blocks after that of the one before.

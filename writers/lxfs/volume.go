@@ -5,7 +5,6 @@ import (
 
 	"github.com/fsconv/fsconv/internal/ondisk/lxfs"
 	"github.com/fsconv/fsconv/internal/plan"
-	"github.com/fsconv/fsconv/tree"
 )
 
 // A volume is a tree that has been laid out.
@@ -50,11 +49,8 @@ func planVolume(layout lxfs.Layout, r *plan.Request) (*plan.Plan, error) {
 	v.Root = v.DataStart()
 
 	free, _ := v.fits(size)
-	p := &plan.Plan{Size: size, Free: free, Notes: slices.Concat(boot.notes, v.luxNotes()), Emit: v.emit}
-	if free > 0 {
-		p.Unused = []tree.Extent{{Offset: v.Offset(v.firstFree()), Length: free}}
-	}
-	return p, nil
+	unused := plan.Span(v.Offset(v.firstFree()), free)
+	return &plan.Plan{Size: size, Free: free, Notes: slices.Concat(boot.notes, v.luxNotes()), Unused: unused, Emit: v.emit}, nil
 }
 
 // allocate gives each node the run of blocks after that of the one before.

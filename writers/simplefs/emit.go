@@ -3,10 +3,8 @@ package simplefs
 import (
 	"bytes"
 
-	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/ondisk/simplefs"
 	"github.com/fsconv/fsconv/internal/plan"
-	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -15,7 +13,7 @@ import (
 func (v *volume) emit(sink plan.Sink, _ int64) error {
 	v.Encode(sink.Buffer(v.Offset(simplefs.SuperblockBlock), simplefs.SuperblockSize))
 	v.emitInodes(sink)
-	v.emitBitmap(sink)
+	plan.SetBits(sink, v.Offset(v.BitmapStart), v.firstFree())
 	for i, item := range v.index.Items {
 		if sink.Err() != nil {
 			break
@@ -27,15 +25,6 @@ func (v *volume) emit(sink plan.Sink, _ int64) error {
 		v.layout(i).Emit(sink, v.Offset, content)
 	}
 	return sink.Err()
-}
-
-// emitBitmap sends the part of the bitmap that is not zero.
-func (v *volume) emitBitmap(sink plan.Sink) {
-	const perPiece = 8 * plan.MaxBuffer
-	for first, end := int64(0), v.firstFree(); first < end; first += perPiece {
-		bits := min(perPiece, end-first)
-		bitmap.Fill(sink.Buffer(v.Offset(v.BitmapStart)+first/8, int(units.CeilDiv(bits, 8))), 0, bits)
-	}
 }
 
 // directory returns the data of a directory.

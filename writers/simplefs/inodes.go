@@ -36,7 +36,7 @@ func (v *volume) chooseInodes(r *plan.Request) (int64, error) {
 		return 0, fault.NoFit("the tree has %d files, directories and devices; %s allows %d (exclude some, or choose another format)",
 			len(v.index.Items), v.Name, simplefs.MaxInodes-1)
 	case given && asked < needed:
-		return 0, fault.NoFit("option inodes: %d is too few: this tree needs %d (raise it, or leave it out)", asked, needed)
+		return 0, plan.TooFewInodes(v.Name, asked, needed)
 	case given:
 		return asked, nil
 	case needed <= v.DefaultInodes:

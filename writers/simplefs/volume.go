@@ -4,7 +4,6 @@ import (
 	"github.com/fsconv/fsconv/internal/blockmap"
 	"github.com/fsconv/fsconv/internal/ondisk/simplefs"
 	"github.com/fsconv/fsconv/internal/plan"
-	"github.com/fsconv/fsconv/tree"
 )
 
 // A volume is a tree that has been laid out.
@@ -41,11 +40,7 @@ func planVolume(variant *simplefs.Variant, r *plan.Request) (*plan.Plan, error) 
 	v.Superblock = v.NewSuperblock(size/v.BlockSize, inodes)
 
 	free, _ := fits(size)
-	p := &plan.Plan{Size: size, Free: free, Emit: v.emit}
-	if free > 0 {
-		p.Unused = []tree.Extent{{Offset: v.Offset(v.firstFree()), Length: free}}
-	}
-	return p, nil
+	return &plan.Plan{Size: size, Free: free, Unused: plan.Span(v.Offset(v.firstFree()), free), Emit: v.emit}, nil
 }
 
 // allocate gives each node the run of blocks after that of the one before.

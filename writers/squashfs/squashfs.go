@@ -34,13 +34,8 @@ var Format = &plan.Format{
 	Plan:       planVolume,
 }
 
-const (
-	// maxSize keeps sums of sizes far from overflow.
-	maxSize = 1 << 61
-
-	// maxFileBlocks bounds an inode, which lists even the blocks that are holes.
-	maxFileBlocks = 1 << 26
-)
+// maxFileBlocks bounds an inode, which lists even the blocks that are holes.
+const maxFileBlocks = 1 << 26
 
 func limits(s plan.Settings) (tree.Limits, error) {
 	c, err := newConfig(s.Options)
@@ -73,19 +68,16 @@ func planVolume(ctx context.Context, r *plan.Request) (*plan.Plan, error) {
 
 	// The plan keeps only these, and lets go of all that was known of each node.
 	head, body := v.super.Append(nil), v.out.file
-	padded := units.CeilDiv(v.out.offset, squashfs.Padding) * squashfs.Padding
+	padded := units.RoundUp(v.out.offset, squashfs.Padding)
 
-	size, err := r.ChooseArchiveSize(squashfs.Name, padded, squashfs.Padding, maxSize)
+	size, err := r.ChooseArchiveSize(squashfs.Name, padded, squashfs.Padding)
 	if err != nil {
 		return nil, err
 	}
-	p := &plan.Plan{Size: size, Free: size - padded, Emit: func(sink plan.Sink, _ int64) error {
+	emit := func(sink plan.Sink, _ int64) error {
 		sink.Write(0, head)
 		sink.Copy(squashfs.SuperblockSize, body, 0, body.Size())
 		return sink.Err()
-	}}
-	if size > padded {
-		p.Unused = []tree.Extent{{Offset: padded, Length: size - padded}}
 	}
-	return p, nil
+	return &plan.Plan{Size: size, Free: size - padded, Unused: plan.Span(padded, size-padded), Emit: emit}, nil
 }

@@ -8,10 +8,8 @@ package tar
 import (
 	"context"
 
-	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/tar"
 	"github.com/fsconv/fsconv/internal/plan"
-	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/partition"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -29,9 +27,6 @@ var Format = &plan.Format{
 	Plan: planArchive,
 }
 
-// maxSize keeps sums of sizes far from overflow.
-const maxSize = 1 << 61
-
 // planArchive encodes every member to learn its size, and keeps none of them:
 // encoding again costs less than the memory would.
 func planArchive(ctx context.Context, r *plan.Request) (*plan.Plan, error) {
@@ -41,13 +36,13 @@ func planArchive(ctx context.Context, r *plan.Request) (*plan.Plan, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if uint64(m.header.Size) > maxSize || m.size() > maxSize-needed {
-			return nil, fault.NoFit("the archive would be larger than %s (exclude some of the tree)", units.Human(maxSize))
+		if uint64(m.header.Size) > plan.MaxArchive || m.size() > plan.MaxArchive-needed {
+			return nil, plan.ArchiveTooLarge()
 		}
 		needed += m.size()
 	}
 
-	size, err := r.ChooseArchiveSize(tar.Name, needed, tar.BlockSize, maxSize)
+	size, err := r.ChooseArchiveSize(tar.Name, needed, tar.BlockSize)
 	if err != nil {
 		return nil, err
 	}
