@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/fsconv/fsconv/builder"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/manifest"
-	"github.com/fsconv/fsconv/writers"
 )
 
 var freeze = flag.String("freeze", "", "write the images of this new `FOLDER` of testdata, from its manifests")
@@ -24,7 +24,7 @@ func TestFreeze(t *testing.T) {
 	for _, name := range manifests {
 		build(t, name, images)
 	}
-	for _, f := range writers.All() {
+	for _, f := range writable.All() {
 		c := builder.Conversion{Sources: []string{filepath.Join(inputs, "tree.tar.gz")}, Format: f.Name, SkipUnsupported: true}
 		if f.Label != nil {
 			c.Label = "FROZEN"

@@ -12,8 +12,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/manifest"
-	"github.com/fsconv/fsconv/writers"
 )
 
 // seals has a hash of each release's folder. Add lines, and change none.
@@ -47,14 +48,14 @@ func seal(t *testing.T, release string) string {
 }
 
 func TestEveryWrittenFormatIsFrozen(t *testing.T) {
-	for _, f := range writers.All() {
+	for _, f := range writable.All() {
 		if lists, err := filepath.Glob("testdata/*/images/" + volumeName(f) + listSuffix); err != nil || len(lists) == 0 {
 			t.Errorf("no release has an image of %s (see testdata/README.md)", f.Name)
 		}
 	}
 }
 
-func volumeName(f *writers.Format) string { return f.Name + ".img.zst" }
+func volumeName(f *plan.Format) string { return f.Name + ".img.zst" }
 
 func TestImagesReadExactly(t *testing.T) {
 	eachImage(t, func(t *testing.T, image string) { requireListing(t, listing(t, image), read(t, image+listSuffix)) })
