@@ -4,7 +4,9 @@ import (
 	"encoding/binary"
 	"fmt"
 	"iter"
+	"maps"
 	"math/bits"
+	"slices"
 )
 
 // A Run is Count numbers in a row.
@@ -44,10 +46,19 @@ func (s *Set) Compare(disk []byte, first, count int64) iter.Seq[Mismatch] {
 // that are not in s.
 func (s *Set) Gaps(first, count int64) iter.Seq[Run] {
 	return func(yield func(Run) bool) {
-		for m := range s.differences(first, count, func(int64) uint64 { return lowBits(64) }) {
-			if !yield(m.Run) {
-				return
+		// Only the pages are looked at, since count may be that of a vast, empty disk.
+		next, end := first, first+count
+		for _, index := range slices.Sorted(maps.Keys(s.pages)) {
+			from, to := max(index*pageBits, first), min((index+1)*pageBits, end)
+			for held := range s.differences(from, to-from, func(int64) uint64 { return 0 }) {
+				if held.Start > next && !yield(Run{next, held.Start - next}) {
+					return
+				}
+				next = held.End()
 			}
+		}
+		if next < end {
+			yield(Run{next, end - next})
 		}
 	}
 }
