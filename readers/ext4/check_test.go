@@ -68,6 +68,8 @@ func TestBrokenInvariants(t *testing.T) {
 		{"sif dir size 1000", scan.Damage, "no multiple of 1024"},
 		{"sif many size 1024", scan.Damage, "has blocks after those"},
 		{"ln dir dir/sub/up", scan.Damage, "a cycle"},
+		{"ln dir/sub again", scan.Damage, "a second name for inode"},
+		{"sif large size 0x1000000000000000", scan.Damage, "1152921504606846976"},
 
 		{"sif one block[0] 0", scan.Damage, "without the magic number"},
 		{"sif one block[0] 0x5f30a", scan.Damage, "5 of 4 entries"},

@@ -43,6 +43,7 @@ var anyType = []breakage{
 	{leftover, "leaked clusters 8-9", func(im *image) { im.chain(8, 9) }},
 	{leftover, "leaked cluster ", func(im *image) { im.chain(fat.Cluster(im.Clusters()) + 1) }},
 
+	{damage, "/TWIN: block 3: the cluster also belongs", func(im *image) { short("TWIN", "", fat.AttrDir, dirCluster, 0).Encode(im.root(rootEnd)) }},
 	{damage, "its own ancestor /DIR", func(im *image) { short("UP", "", fat.AttrDir, dirCluster, 0).Encode(im.dir(dirEnd)) }},
 	{damage, "its own ancestor /", func(im *image) { setCluster(im.root(dirSlot), im.RootCluster) }},
 	{damage, `entry 0 is not "."`, func(im *image) { im.dir(0)[0] = fat.MarkDeleted }},

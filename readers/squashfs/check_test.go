@@ -55,6 +55,14 @@ func newModel() *model {
 	}
 }
 
+// nameADirectoryTwice puts an empty directory in the link's place, under both names.
+func (m *model) nameADirectoryTwice() {
+	m.link, m.target = squashfs.Inode{Type: squashfs.TypeDir, Number: 2, Links: 2, Size: 3, Parent: 3}, ""
+	m.super.Root = squashfs.Ref(linkAt + squashfs.TypeDir.InodeSize())
+	m.entries[1].Type = squashfs.TypeDir
+	m.entries[0] = m.entries[1]
+}
+
 func (m *model) bytes() []byte {
 	le, s := binary.LittleEndian, m.super
 	image := append(make([]byte, squashfs.SuperblockSize), modelContent...)
@@ -117,6 +125,8 @@ func TestCheckNames(t *testing.T) {
 			"/b: the entry names inode 2, but":    func(m *model) { m.link.Number = 1 },
 			"/b: two inodes have the number 1":    func(m *model) { m.entries[1].Delta = 0 },
 			"/b: a cycle":                         func(m *model) { m.entries[1].Offset, m.entries[1].Delta = rootAt, 2 },
+			"has 1152921504606846976 bytes":       func(m *model) { m.file.Size = 1 << 60 },
+			"/b: a second name for inode 2":       (*model).nameADirectoryTwice,
 			"/b: the entry's type is":             func(m *model) { m.entries[1].Type = squashfs.TypeFIFO },
 			"not a basic one":                     func(m *model) { m.entries[0].Type = squashfs.TypeExtFile },
 			"/b: the symlink's target":            func(m *model) { m.target = "\x00" },
