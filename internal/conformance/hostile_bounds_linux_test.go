@@ -17,8 +17,8 @@ import (
 	"github.com/fsconv/fsconv/internal/testkit"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
 	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/tree"
-	"github.com/fsconv/fsconv/writers"
 )
 
 // A capped is the path of the real program, to be run with little memory.
@@ -91,7 +91,7 @@ var readingCommands = []string{
 }
 
 func (program capped) testCommands(t *testing.T) {
-	f, err := writers.Lookup("lxfs")
+	f, err := writable.Lookup("lxfs")
 	must(t, err)
 	image := imagetest.Write(t, f, fit(t, f, boundedTree()), plan.Request{Size: units.MiB})
 	for _, line := range append(slices.Clone(readingCommands), "check --repair image") {
@@ -118,7 +118,7 @@ func (program capped) testCommands(t *testing.T) {
 }
 
 func (program capped) testFormats(t *testing.T) {
-	for _, f := range writers.All() {
+	for _, f := range writable.All() {
 		t.Run(f.Name, func(t *testing.T) {
 			program.bothSides(t, workDir(t, imagetest.Write(t, f, fit(t, f, boundedTree()), plan.Request{})), "ls -R image")
 		})
@@ -167,7 +167,7 @@ func (program capped) testBombs(t *testing.T) {
 
 func (program capped) testSparse(t *testing.T) {
 	archive := func(size int64) string {
-		f, err := writers.Lookup("tar")
+		f, err := writable.Lookup("tar")
 		must(t, err)
 		root := imagetest.Tree(imagetest.Paths{"f": imagetest.Sparse(size, []tree.Extent{{Length: 1}, {Offset: size - 1, Length: 1}})})
 		return workDir(t, imagetest.Write(t, f, fit(t, f, root), plan.Request{}))
@@ -176,7 +176,7 @@ func (program capped) testSparse(t *testing.T) {
 	for _, line := range []string{"check image", "ls -l image", "convert image -o out.tar.zst", "diff image out.tar.zst"} {
 		program.succeeds(t, dir, line)
 	}
-	for _, f := range writers.All() {
+	for _, f := range writable.All() {
 		if f.Name != "tar" {
 			program.refuses(t, dir, "convert image -o out.img --to "+f.Name, "(exclude")
 		}

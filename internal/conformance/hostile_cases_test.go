@@ -16,8 +16,8 @@ import (
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
 	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/partition"
-	"github.com/fsconv/fsconv/writers"
 )
 
 // Loops, and directories that are reached twice, need a format's own layout.
@@ -29,7 +29,7 @@ func (r reading) mentions(text string) bool {
 
 // A writer trusts its tree, and so gives these names all the right checksums.
 func TestHostileNamesStayInsideTheTarget(t *testing.T) {
-	for _, f := range writers.All() {
+	for _, f := range writable.All() {
 		for _, name := range []string{"..", ".", "../out", "a/../../out", "/out", "up/out", "..\x00", "a\x00/../out"} {
 			t.Run(fmt.Sprintf("%s %q", f.Name, name), func(t *testing.T) {
 				root := fit(t, f, imagetest.Tree(imagetest.Paths{"up": imagetest.Symlink(".."), "dir/out": imagetest.File("x")}))
@@ -69,7 +69,7 @@ func TestAVolumeThatIsCutShortIsNoticed(t *testing.T) {
 func TestAFileOfAnExbibyteIsDamage(t *testing.T) {
 	const size = 0x1234
 	for _, name := range []string{"lxfs", "lxfs-v1", "lfs"} {
-		f, err := writers.Lookup(name)
+		f, err := writable.Lookup(name)
 		must(t, err)
 		image := imagetest.Write(t, f, fit(t, f, imagetest.Tree(imagetest.Paths{"f": imagetest.File(strings.Repeat("x", size))})), plan.Request{})
 		le := binary.LittleEndian
@@ -141,7 +141,7 @@ func TestAWindowIsNotPaidForEachFrame(t *testing.T) {
 }
 
 func TestFindingsDoNotRepeatALongPath(t *testing.T) {
-	f, err := writers.Lookup("lfs")
+	f, err := writable.Lookup("lfs")
 	must(t, err)
 	root := imagetest.Dir()
 	deepest := root

@@ -16,9 +16,9 @@ import (
 	"github.com/fsconv/fsconv/internal/qcow2"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
 	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/internal/writable"
 	"github.com/fsconv/fsconv/partition"
 	"github.com/fsconv/fsconv/tree"
-	"github.com/fsconv/fsconv/writers"
 )
 
 // A specimen is a sound image, for a test to damage.
@@ -38,7 +38,7 @@ func specimens(t *testing.T) []specimen {
 	must(t, err)
 
 	all := []specimen{{"iso9660", iso}}
-	for _, f := range writers.All() {
+	for _, f := range writable.All() {
 		all = append(all, specimen{f.Name, imagetest.Write(t, f, fit(t, f, specimenTree()), plan.Request{})})
 	}
 	return all
