@@ -27,7 +27,7 @@ func TestMinimumSize(t *testing.T) {
 			}
 			for _, r.Size = range []int64{1, (blocks - 1) * 512, blocks*512 - 1} {
 				_, err := imagetest.Plan(t, f, root, r)
-				wantError(t, err, tree.ErrNoFit, fmt.Sprintf("(%d bytes)", blocks*512))
+				wantError(t, err, tree.ErrNoFit, fmt.Sprintf("needs %d bytes", blocks*512))
 			}
 		}
 	}
