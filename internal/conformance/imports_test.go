@@ -29,8 +29,11 @@ var forbidden = map[string][]string{
 // tooling lists the folders that are no part of the product.
 var tooling = []string{"internal/bench", "internal/release", "internal/testkit"}
 
+// sides makes the internal parts of the readers and the writers count as theirs.
+var sides = strings.NewReplacer("internal/hostdir", "readers/hostdir", "internal/writable", "writers")
+
 func under(name, folder string) bool {
-	return folder == "" || name == folder || strings.HasPrefix(name, folder+"/")
+	return folder == "" || strings.HasPrefix(sides.Replace(name)+"/", folder+"/")
 }
 
 func TestImportDirections(t *testing.T) {
