@@ -6,11 +6,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
+	"regexp"
+	"strconv"
 	"testing"
 
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
+	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -48,15 +50,19 @@ func TestARefusalGivesTheSizeThatWouldDo(t *testing.T) {
 	eachFormat(t, func(t *testing.T, f *plan.Format) {
 		root := fit(t, f, randomTree(2))
 		_, err := imagetest.Plan(t, f, root, plan.Request{Size: 512})
-		var needed int64
-		if _, rest, _ := strings.Cut(fmt.Sprint(err), "needs"); errors.Is(err, tree.ErrNoFit) {
-			_, rest, _ = strings.Cut(rest, "(")
-			_, _ = fmt.Sscanf(rest, "%d bytes", &needed)
-		}
-		if needed == 0 {
+		sizes := regexp.MustCompile(`needs (\d+) bytes .*raise the size to (\w+),`).FindStringSubmatch(fmt.Sprint(err))
+		if sizes == nil || !errors.Is(err, tree.ErrNoFit) {
 			t.Fatalf("one sector: %v", err)
 		}
+		needed, _ := strconv.ParseInt(sizes[1], 10, 64)
 		requireHolds(t, imagetest.WriteFile(t, f, root, plan.Request{Size: needed}), root)
+		advised, err := units.ParseSize(sizes[2], 512)
+		if err == nil {
+			_, err = imagetest.Plan(t, f, root, plan.Request{Size: advised})
+		}
+		if err != nil {
+			t.Errorf("the size %s is advised, but gives %v", sizes[2], err)
+		}
 		if _, err := imagetest.Plan(t, f, root, plan.Request{Size: needed - 32<<10}); !errors.Is(err, tree.ErrNoFit) {
 			t.Errorf("%d bytes are needed, but 32 KiB less gives %v", needed, err)
 		}
