@@ -5,19 +5,7 @@
 // types are internal, and may change in any release.
 package writers
 
-import (
-	"github.com/fsconv/fsconv/internal/plan"
-	"github.com/fsconv/fsconv/internal/writable"
-)
+import "github.com/fsconv/fsconv/internal/writable"
 
 // Names returns the names of the formats that fsconv writes.
 func Names() []string { return writable.Names() }
-
-// Format declares a format: its name, its limits and its options.
-type Format = plan.Format
-
-// All returns every format.
-func All() []*Format { return writable.All() }
-
-// Lookup returns the format of this name, in any case.
-func Lookup(name string) (*Format, error) { return writable.Lookup(name) }

@@ -9,16 +9,16 @@ import (
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/internal/testkit/imagetest"
 	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/internal/writable"
 	reader "github.com/fsconv/fsconv/readers/ext4"
 	"github.com/fsconv/fsconv/tree"
-	"github.com/fsconv/fsconv/writers"
 	"github.com/fsconv/fsconv/writers/ext4"
 )
 
 // FuzzConvert gives each writer the odd trees that patched volumes still yield.
 // They come from ext2, which has every attribute and no checksums.
 func FuzzConvert(f *testing.F) {
-	formats := writers.All()
+	formats := writable.All()
 	seed := imagetest.Seed(f, ext4.Ext2, 3000, plan.Options{"block-size": "1024"})
 	imagetest.FuzzPatched(f, slices.Repeat([][]byte{seed}, len(formats)), func(t *testing.T, i int, image []byte) {
 		root := smallTreeOf(t, image)
