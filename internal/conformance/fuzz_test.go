@@ -47,6 +47,7 @@ func smallTreeOf(t *testing.T, image []byte) *tree.Node {
 		return nil
 	}
 	root.Remove("holes")
+	root.Remove("lost+found") // which a round trip may take for the format's own
 	for _, n := range root.All() {
 		if n.Size > units.MiB {
 			return nil

@@ -28,12 +28,13 @@ func FuzzRead(f *testing.F) {
 func FuzzReadPAX(f *testing.F) {
 	f.Add("path=d/../l/f\nlinkpath=d\nsize=4\nuid=1\ngid=2\nmtime=-1.5\natime=1\nctime=2\nhdrcharset=BINARY", "text")
 	f.Add("SCHILY.xattr.user.a=b\nLIBARCHIVE.xattr.user.%41=Yg\nRHT.security.selinux=a\nSCHILY.fflags=nodump\nSCHILY.devmajor=1", "")
-	f.Add("SCHILY.acl.access=u::r,u:joe:r:1,g::r,m::r,o::r\nSCHILY.acl.default=u::r,g::r,o::r\nuname=joe", "")
+	f.Add("SCHILY.acl.access=u::r,u:joe:r:1,g::r,m::r,o::r\nSCHILY.acl.default=u::r,g::r,g:ann:w,o::r\nuname=joe", "ann:x:7:7\n")
 	f.Add("GNU.sparse.size=10\nGNU.sparse.numblocks=1\nGNU.sparse.offset=2\nGNU.sparse.numbytes=4", "text")
 	f.Add("GNU.sparse.size=10\nGNU.sparse.name=s\nGNU.sparse.map=2,1,5,3", "text")
 	f.Add("GNU.sparse.major=1\nGNU.sparse.minor=0\nGNU.sparse.realsize=9", "2\n1\n0\n9\n0\n")
 	f.Fuzz(func(t *testing.T, lines, data string) {
-		records, start := strings.Split(lines, "\n"), slices.Concat(dir("d", 0o755), symlink("l", "d"), file("f", ""))
+		records := strings.Split(lines, "\n")
+		start := slices.Concat(dir("d", 0o755), symlink("l", "d"), file("f", ""), file("etc/passwd", data), link("etc/group", "etc/passwd"))
 		for _, last := range [][]byte{file("g", data), dir("e", 0o755), symlink("m", "f"), link("h", "f")} {
 			imagetest.Survive(t, tar.Format, archive(start, pax('x', records...), last))
 		}

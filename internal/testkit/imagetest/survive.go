@@ -13,6 +13,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/internal/spool"
 	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -80,15 +81,17 @@ func Survive(t testing.TB, f scan.Format, image []byte, others ...[]byte) {
 }
 
 func surviveVolume(t testing.TB, v scan.Volume) {
+	options := scan.Options{Spool: new(spool.Pool)}
+	defer options.Spool.Close()
 	info, infoErr := scan.Describe(v)
 	if !Refused(t, infoErr) && (info.Size < 0 || info.Free < scan.UnknownFree || info.Inodes < 0 || info.FreeInodes < 0) {
 		t.Fatalf("a count is negative: %+v", info)
 	}
-	findings, err := scan.Check(t.Context(), v, scan.Options{})
+	findings, err := scan.Check(t.Context(), v, options)
 	sound := !Refused(t, err) && !slices.ContainsFunc(findings, func(f scan.Finding) bool { return f.Severity == scan.Damage })
-	root, _, err := scan.Read(t.Context(), v, scan.Options{})
+	root, _, err := scan.Read(t.Context(), v, options)
 	if !Refused(t, err) {
-		err = errors.Join(SurviveTree(t, root), surviveLookup(t, v, root))
+		err = errors.Join(SurviveTree(t, root), surviveLookup(t, v, options, root))
 	}
 	if err = errors.Join(infoErr, err); err != nil && sound {
 		t.Fatalf("check finds no damage, but reading fails: %v", err)
@@ -96,11 +99,12 @@ func surviveVolume(t testing.TB, v scan.Volume) {
 }
 
 // surviveLookup reads only the last path of a volume's tree, which must be found.
-func surviveLookup(t testing.TB, v scan.Volume, whole *tree.Node) error {
+func surviveLookup(t testing.TB, v scan.Volume, options scan.Options, whole *tree.Node) error {
 	var last string
 	for last = range whole.All() {
 	}
-	root, _, err := scan.Read(t.Context(), v, scan.Options{Only: strings.Split(last[1:], "/")})
+	options.Only = strings.Split(last[1:], "/")
+	root, _, err := scan.Read(t.Context(), v, options)
 	if !Refused(t, err) && root.Lookup(last) == nil {
 		t.Fatalf("%q is in the tree, but not found by itself", last)
 	}

@@ -26,6 +26,7 @@ seed() {
 		ea_set d/e/f user.large $(letters 300)
 		ea_set large trusted.huge $(letters 980)
 		mknod tty c 5 1
+		${more-}
 	END
 	e2fsck -fyD "$image" >/dev/null 2>&1 || [ $? = 1 ]
 	gzip -9n <"$image" >"$name.gz"
@@ -35,3 +36,7 @@ base=none,sparse_super,large_file,filetype,dir_index,ext_attr
 seed pointers -O $base,resize_inode -g 256
 seed inline -O $base,extent,64bit,inline_data,meta_bg,ea_inode,large_dir,sparse_super2 -g 256
 seed clusters -O $base,extent,flex_bg,huge_file,bigalloc,quota,project -C 4096
+
+# An index of two levels.
+for i in $(seq 520); do ln "$work/root/a" "$work/root/many/$(letters 240)$i"; done
+more='feature shared_blocks' seed deep -O $base,extent,uninit_bg
