@@ -151,6 +151,7 @@ func (program capped) testBombs(t *testing.T) {
 		wayOut string
 	}{
 		{sparseMap, "metadata (raise --max-paths)"},
+		{member(t, tar.Header{Name: strings.Repeat(strings.Repeat("n", 250)+"/", 2000) + "f"}), "more than 65536 (raise --max-name)"},
 		{deep, "paths (raise --max-paths)"},
 		{member(t, tar.Header{Name: strings.Repeat("d/", 400_000) + "f"}), "raise --max-depth"},
 		{member(t, tar.Header{Name: strings.Repeat("n", 900_000)}), "raise --max-name"},

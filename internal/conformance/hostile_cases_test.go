@@ -140,19 +140,31 @@ func TestAWindowIsNotPaidForEachFrame(t *testing.T) {
 	}
 }
 
-func TestFindingsDoNotRepeatALongPath(t *testing.T) {
+// longPath returns a volume with an invalid name below this many of 200 bytes.
+func longPath(t *testing.T, depth int) string {
+	t.Helper()
 	f, err := writable.Lookup("lfs")
 	must(t, err)
 	root := imagetest.Dir()
 	deepest := root
-	for range 100 {
+	for range depth {
 		dir := imagetest.Dir()
 		deepest.Set(strings.Repeat("n", 200), dir)
 		deepest = dir
 	}
 	fit(t, f, root)
 	deepest.Set("a/b", imagetest.File(""))
-	findings, err := open(t, imagetest.WriteFile(t, f, root, plan.Request{})).Check(t.Context())
+	return imagetest.WriteFile(t, f, root, plan.Request{})
+}
+
+func TestAWholePathIsBounded(t *testing.T) {
+	if r := readHostile(t, "400 levels", longPath(t, 400), volumeBudget); !r.mentions("more than 65536 (raise --max-name)") {
+		t.Errorf("got %.200q", r.complaints)
+	}
+}
+
+func TestFindingsDoNotRepeatALongPath(t *testing.T) {
+	findings, err := open(t, longPath(t, 100)).Check(t.Context())
 	must(t, err)
 	if len(findings) == 0 || findings[0].Path != "..."+strings.Repeat("/"+strings.Repeat("n", 200), 20) {
 		t.Errorf("got %.200v", findings)

@@ -31,35 +31,45 @@ func split(path string) (dir, name string, err error) {
 
 // A place is a directory, and how far below the root it really is.
 type place struct {
-	dir   *tree.Node
-	depth int
+	dir           *tree.Node
+	depth, length int // of its path
+}
+
+func (p place) below(name string, n *tree.Node) place {
+	return place{n, p.depth + 1, p.length + 1 + len(name)}
+}
+
+// admit holds a new name in a directory against the bounds.
+func (t *Tree) admit(in place, name string) bool {
+	at := in.below(name, nil)
+	return t.scan.Admit(at.depth, at.length, name)
 }
 
 // descend finds a directory, with symlinks resolved inside the tree, and may
 // create those that are missing. Unlike [tree.Node.MkdirAll], it holds each that
 // it creates against the bounds, and limits the work that one path can cause.
 func (t *Tree) descend(path string, create bool) (place, error) {
-	trail := append(make([]*tree.Node, 0, 32), t.Root)
+	trail := append(make([]place, 0, 32), place{dir: t.Root})
 	var symlinks, followed int
 	for path != "" {
 		var name string
 		name, path, _ = strings.Cut(path, "/")
-		dir := trail[len(trail)-1]
-		switch child := dir.Child(name); {
+		here := trail[len(trail)-1]
+		switch child := here.dir.Child(name); {
 		case name == "" || name == ".":
 		case name == "..": // from a symlink's target
 			trail = trail[:max(len(trail)-1, 1)]
 		case child == nil && !create:
 			return place{}, fs.ErrNotExist
 		case child == nil:
-			if !t.scan.Admit(len(trail), name) {
+			if !t.admit(here, name) {
 				return place{}, t.scan.Err()
 			}
 			child = tree.NewDir()
-			dir.Set(strings.Clone(name), child)
-			trail = append(trail, child)
+			here.dir.Set(strings.Clone(name), child)
+			trail = append(trail, here.below(name, child))
 		case child.Kind == tree.Dir:
-			trail = append(trail, child)
+			trail = append(trail, here.below(name, child))
 		case child.Kind == tree.Symlink:
 			symlinks, followed = symlinks+1, followed+len(child.Target)
 			if symlinks > maxSymlinks || followed > t.scan.Bounds.Name {
@@ -72,7 +82,7 @@ func (t *Tree) descend(path string, create bool) (place, error) {
 			return place{}, fault.Damaged("the path leads through %q, which is a %s", name, child.Kind)
 		}
 	}
-	return place{trail[len(trail)-1], len(trail) - 1}, nil
+	return trail[len(trail)-1], nil
 }
 
 // At turns an entry's name into a place for a finding.

@@ -52,7 +52,7 @@ func (t *Tree) Put(path string, block int64, node *tree.Node) (*tree.Node, error
 	dir := t.parent.dir
 	switch old := dir.Child(name); {
 	case old == nil:
-		if !t.scan.Admit(t.parent.depth+1, name) {
+		if !t.admit(t.parent, name) {
 			return nil, t.scan.Err()
 		}
 	case old.Kind == tree.Dir && node.Kind == tree.Dir:

@@ -49,6 +49,15 @@ func (b Bounds) Check(paths, depth int, name string) error {
 	return b.CheckName(int64(len(name)))
 }
 
+// checkLength refuses a whole path of this length. Whoever keeps the path of each
+// level of a walk takes its length times its depth.
+func (b Bounds) checkLength(length int) error {
+	if most := max(b.Name, 64*units.KiB); length > most {
+		return fault.Unsupported("a path has %d bytes, more than %d (raise --max-name)", length, most)
+	}
+	return nil
+}
+
 // CheckName refuses a name or a symlink's target of this length.
 func (b Bounds) CheckName(length int64) error {
 	if length > int64(b.Name) {

@@ -12,13 +12,14 @@ type Path struct {
 	parent *Path
 	name   string
 	depth  int
+	length int // of the string
 }
 
 // Root returns the path "/".
 func Root() *Path { return new(Path) }
 
 // Join returns the path of a name in the directory p.
-func (p *Path) Join(name string) *Path { return &Path{p, name, p.depth + 1} }
+func (p *Path) Join(name string) *Path { return &Path{p, name, p.depth + 1, p.length + 1 + len(name)} }
 
 // Name returns the last element.
 func (p *Path) Name() string { return p.name }

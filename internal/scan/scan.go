@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -161,11 +162,12 @@ func (s *Scan) record(f Finding) {
 	}
 }
 
-// Admit counts a path and applies the bounds to it. It reports whether the walk
-// may go on. A format that has directories calls [Scan.Add] instead.
-func (s *Scan) Admit(depth int, name string) bool {
+// Admit counts a path of this depth, length and last name, and applies the bounds
+// to it. It reports whether the walk may go on. A format that has directories
+// calls [Scan.Add] instead.
+func (s *Scan) Admit(depth, length int, name string) bool {
 	s.paths++
-	if err := s.Bounds.Check(s.paths, depth, name); err != nil {
+	if err := cmp.Or(s.Bounds.Check(s.paths, depth, name), s.Bounds.checkLength(length)); err != nil {
 		s.Fail(nil, err)
 	}
 	return s.Keep(int64(len(name)))
@@ -203,7 +205,7 @@ func (s *Scan) Skips(at *Path) bool {
 func (s *Scan) Add(dir *tree.Node, at *Path, block int64, child *tree.Node) bool {
 	switch {
 	case s.Skips(at):
-	case !s.Admit(at.depth, at.name), !s.KeepAttrs(child):
+	case !s.Admit(at.depth, at.length, at.name), !s.KeepAttrs(child):
 	case !tree.ValidName(at.name):
 		s.Damage(at.parent, block, "invalid name %q", at.name)
 	case dir.Child(at.name) != nil:

@@ -41,7 +41,7 @@ func (w *walker) folder(at *scan.Path, n *tree.Node, e entry, last address) {
 		if c.at = at.Join(name); ok {
 			w.scan.Add(n, c.at, block.block(), c.node)
 		} else {
-			w.scan.Admit(len(w.ancestors), name)
+			w.scan.Admit(len(w.ancestors), len(name), name)
 		}
 		if !w.scan.Skips(c.at) {
 			children = append(children, c)
