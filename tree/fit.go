@@ -13,7 +13,7 @@ type FitOptions struct {
 	Time            Time // of the build, for nodes that have none; the default is 1980-01-01
 	SkipUnsupported bool // leave out the paths that cannot stay, and list them
 	Strict          bool // make any other loss an error
-	MaxPaths        int  // that [FollowSymlinks] may copy; the default is 20 million
+	MaxPaths        int  // that [FollowSymlinks] may copy; the default is 5 million
 }
 
 // Fit changes a tree into one that a format can hold, and says what it changed.

@@ -8,7 +8,7 @@ import (
 	"github.com/fsconv/fsconv/internal/units"
 )
 
-const defaultMaxPaths = 20_000_000
+const defaultMaxPaths = 5_000_000
 
 // FollowSymlinks replaces every symlink by a copy of what it names inside the
 // tree. Copies share content, but are not hard links.
