@@ -2,26 +2,11 @@ package bitmap
 
 import (
 	"encoding/binary"
-	"fmt"
 	"iter"
 	"maps"
 	"math/bits"
 	"slices"
 )
-
-// A Run is Count numbers in a row.
-type Run struct{ Start, Count int64 }
-
-// End returns the first number after r.
-func (r Run) End() int64 { return r.Start + r.Count }
-
-// String returns "7" or "7-9".
-func (r Run) String() string {
-	if r.Count == 1 {
-		return fmt.Sprint(r.Start)
-	}
-	return fmt.Sprintf("%d-%d", r.Start, r.End()-1)
-}
 
 // A Mismatch is a run on which a set and a bitmap disagree.
 type Mismatch struct {

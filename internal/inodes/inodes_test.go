@@ -72,7 +72,7 @@ func TestAMismatchAcrossPiecesIsOneFinding(t *testing.T) {
 	bitmap.Fill(disk, pieceBits-1, count+3)
 	device := scan.NewDevice(bytes.NewReader(disk), int64(len(disk)))
 	wantFindings(t, func(s *scan.Scan) {
-		ledger := NewInodes(s, 1, count+1)
+		ledger := newInodes(s, 1, count+1)
 		ledger.Claim(nil, 3, 2)
 		if set := ledger.CheckBitmap(device, 0, 1, count); set != 14 {
 			t.Errorf("%d bits are set", set)

@@ -28,8 +28,8 @@ func NewBlocks(s *scan.Scan, first, end int64) *Ledger {
 	return &Ledger{scan: s, unit: blockUnit, first: first, end: end}
 }
 
-// NewInodes is like [NewBlocks], for inodes.
-func NewInodes(s *scan.Scan, first, end int64) *Ledger {
+// newInodes is like [NewBlocks], for inodes.
+func newInodes(s *scan.Scan, first, end int64) *Ledger {
 	return &Ledger{scan: s, unit: inodeUnit, first: first, end: end}
 }
 
@@ -68,13 +68,13 @@ func (l *Ledger) Report(m bitmap.Mismatch) {
 	case m.Claimed:
 		l.scan.Damage(nil, l.place(m.Start), "%s: in use, but marked free", l.Name(m.Run))
 	default:
-		l.Leak(m.Run, "allocated, but part of no path")
+		l.leak(m.Run)
 	}
 }
 
-// Leak tells the scan of a run that is neither in use nor free, and why.
-func (l *Ledger) Leak(r bitmap.Run, why string) {
-	l.scan.Leftover(nil, l.place(r.Start), "leaked %s: %s", l.Name(r), why)
+// leak tells the scan of a run that is neither in use nor free.
+func (l *Ledger) leak(r bitmap.Run) {
+	l.scan.Leftover(nil, l.place(r.Start), "leaked %s: allocated, but part of no path", l.Name(r))
 	if waste := &l.scan.Waste; l.unit == blockUnit {
 		waste.Blocks = append(waste.Blocks, r)
 	} else {
@@ -83,12 +83,7 @@ func (l *Ledger) Leak(r bitmap.Run, why string) {
 }
 
 // Name returns "block 7" or "inodes 7-9".
-func (l *Ledger) Name(r bitmap.Run) string {
-	if r.Count == 1 {
-		return string(l.unit) + " " + r.String()
-	}
-	return string(l.unit) + "s " + r.String()
-}
+func (l *Ledger) Name(r bitmap.Run) string { return r.Name(string(l.unit)) }
 
 // place returns the block of a finding about n.
 func (l *Ledger) place(n int64) int64 {

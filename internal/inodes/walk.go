@@ -75,7 +75,7 @@ type Walker struct {
 // NewWalker returns a walker that reports to s.
 func NewWalker(s *scan.Scan, f Format) *Walker {
 	return &Walker{
-		Reached: NewInodes(s, f.First, f.Last+1),
+		Reached: newInodes(s, f.First, f.Last+1),
 		format:  f,
 		scan:    s,
 		visits:  make(map[int64]*Visit),

@@ -122,6 +122,14 @@ func (s *Scan) Fail(at *Path, err error) {
 	}
 }
 
+// OK reports whether err is nil, and otherwise passes it to [Scan.Fail].
+func (s *Scan) OK(at *Path, err error) bool {
+	if err != nil {
+		s.Fail(at, err)
+	}
+	return err == nil
+}
+
 // Damage reports a broken invariant. It stops a read; a check goes on.
 func (s *Scan) Damage(at *Path, block int64, format string, args ...any) {
 	f := finding(Damage, at, block, format, args...)

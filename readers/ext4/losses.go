@@ -19,17 +19,12 @@ var lossKinds = [...]struct {
 }
 
 // losses counts each kind, so that a volume gives one warning for it.
-type losses [len(lossKinds)]struct {
-	first *scan.Path
-	count int
-}
+type losses [len(lossKinds)]scan.Tally
 
 func (l *losses) add(f *file) {
 	for i, kind := range lossKinds {
 		if kind.has(&f.Inode) {
-			if l[i].count++; l[i].first == nil {
-				l[i].first = f.at
-			}
+			l[i].Add(f.at)
 		}
 	}
 }
@@ -37,10 +32,10 @@ func (l *losses) add(f *file) {
 func (l *losses) report(s *scan.Scan) {
 	for i, loss := range l {
 		switch {
-		case loss.count == 1:
-			s.Lose(loss.first, scan.NoBlock, "has %s, which fsconv does not carry over", lossKinds[i].what)
-		case loss.count > 1:
-			s.Lose(loss.first, scan.NoBlock, "has %s, which fsconv does not carry over (%d paths in all)", lossKinds[i].what, loss.count)
+		case loss.Count == 1:
+			s.Lose(loss.First, scan.NoBlock, "has %s, which fsconv does not carry over", lossKinds[i].what)
+		case loss.Count > 1:
+			s.Lose(loss.First, scan.NoBlock, "has %s, which fsconv does not carry over (%d paths in all)", lossKinds[i].what, loss.Count)
 		}
 	}
 }

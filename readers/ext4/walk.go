@@ -85,19 +85,12 @@ func (v *volume) isOwnLostFound(n *tree.Node) bool {
 // view returns bytes that are valid until the next read.
 func (w *walker) view(at *scan.Path, offset, length int64) ([]byte, bool) {
 	b, err := w.cache.View(offset, length)
-	if err != nil {
-		w.scan.Fail(at, err)
-	}
-	return b, err == nil
+	return b, w.scan.OK(at, err)
 }
 
 // fill reads all of p.
 func (w *walker) fill(at *scan.Path, p []byte, offset int64) bool {
-	err := w.cache.Fill(p, offset)
-	if err != nil {
-		w.scan.Fail(at, err)
-	}
-	return err == nil
+	return w.scan.OK(at, w.cache.Fill(p, offset))
 }
 
 // holds reports whether a run of blocks lies in the volume's groups.

@@ -1,38 +1,14 @@
 package fat
 
 import (
-	"slices"
-
 	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/ondisk/fat"
 	"github.com/fsconv/fsconv/internal/scan"
 )
 
-// A chain is the clusters of a file or directory, in their order.
-type chain []bitmap.Run
-
-func (c chain) append(cluster int64) chain {
-	if last := len(c) - 1; last >= 0 && c[last].End() == cluster {
-		c[last].Count++
-		return c
-	}
-	return append(c, bitmap.Run{Start: cluster, Count: 1})
-}
-
-func (c chain) has(cluster int64) bool {
-	return slices.ContainsFunc(c, func(r bitmap.Run) bool { return r.Start <= cluster && cluster < r.End() })
-}
-
-func (c chain) clusters() (count int64) {
-	for _, r := range c {
-		count += r.Count
-	}
-	return count
-}
-
 // follow claims the chain that an entry names. It returns the clusters up to the
 // first damage, and whether that is all of them. The next call overwrites them.
-func (w *walker) follow(at *scan.Path, e entry) (c chain, whole bool) {
+func (w *walker) follow(at *scan.Path, e entry) (c bitmap.Chain, whole bool) {
 	w.runs = w.runs[:0]
 	from, next := e.place, e.Cluster
 	for w.scan.Err() == nil {
@@ -42,8 +18,8 @@ func (w *walker) follow(at *scan.Path, e entry) (c chain, whole bool) {
 			w.scan.Damage(at, from, "points to cluster %d, outside the volume's clusters %d-%d", next, fat.FirstCluster, w.limit-1)
 			return w.runs, false
 		case w.claimed.Claim(cluster):
-			w.runs = w.runs.append(cluster)
-		case w.runs.has(cluster):
+			w.runs = w.runs.Append(cluster)
+		case w.runs.Has(cluster):
 			w.scan.Damage(at, from, "the chain loops back to cluster %d", cluster)
 			return w.runs, false
 		default:
@@ -53,7 +29,7 @@ func (w *walker) follow(at *scan.Path, e entry) (c chain, whole bool) {
 
 		link, err := w.links.link(next)
 		switch {
-		case !w.ok(at, err):
+		case !w.scan.OK(at, err):
 		case link.IsEnd():
 			return w.runs, true
 		case link == fat.Free:
@@ -70,7 +46,7 @@ func (w *walker) follow(at *scan.Path, e entry) (c chain, whole bool) {
 }
 
 // content returns the first size bytes of a chain.
-func (v *volume) content(c chain, size int64) *scan.Runs {
+func (v *volume) content(c bitmap.Chain, size int64) *scan.Runs {
 	runs := scan.NewRuns(v.device, size)
 	var offset int64
 	for _, r := range c {

@@ -13,7 +13,7 @@ import (
 // Windows also in entry 1 of the table.
 func (w *walker) checkState() {
 	flags, err := w.links.link(1)
-	if !w.ok(nil, err) {
+	if !w.scan.OK(nil, err) {
 		return
 	}
 	clean := w.Type.CleanBit()
@@ -34,7 +34,7 @@ func (w *walker) checkBoot() {
 		w.scan.Warn(nil, scan.NoBlock, "%d clusters are too few for %s, so some drivers and firmware will take it for %s",
 			w.Clusters(), w.Type, implied)
 	}
-	if first, err := w.links.link(0); w.ok(nil, err) && uint8(first) != w.Media {
+	if first, err := w.links.link(0); w.scan.OK(nil, err) && uint8(first) != w.Media {
 		w.scan.Warn(nil, scan.NoBlock, "entry 0 of the table is %#x, which does not match the media byte %#x", uint32(first), w.Media)
 	}
 	if b := w.reservedSector("backup boot sector", w.BackupSector); b != nil {
@@ -55,7 +55,7 @@ func (w *walker) reservedSector(what string, number uint16) []byte {
 		return nil
 	}
 	b, err := w.device.Bytes(int64(number)*w.SectorSize, fat.MinSectorSize)
-	if !w.ok(nil, err) {
+	if !w.scan.OK(nil, err) {
 		return nil
 	}
 	return b
@@ -73,7 +73,7 @@ func (w *walker) checkMirrors() {
 func (w *walker) differences(table int64) (count int64, first fat.Cluster) {
 	var original, mirror part
 	for start := fat.FirstCluster; start < w.limit && w.scan.Err() == nil; start = original.end {
-		if !w.ok(nil, w.readPart(&original, 0, start)) || !w.ok(nil, w.readPart(&mirror, table, start)) {
+		if !w.scan.OK(nil, w.readPart(&original, 0, start)) || !w.scan.OK(nil, w.readPart(&mirror, table, start)) {
 			break
 		}
 		if bytes.Equal(original.data, mirror.data) {
@@ -95,10 +95,8 @@ func (w *walker) differences(table int64) (count int64, first fat.Cluster) {
 func (w *walker) checkAllocation() {
 	var leaked bitmap.Run
 	report := func() {
-		if leaked.Count == 1 {
-			w.scan.Leftover(nil, leaked.Start, "leaked cluster %s: allocated, but part of no path", leaked)
-		} else if leaked.Count > 1 {
-			w.scan.Leftover(nil, leaked.Start, "leaked clusters %s: allocated, but part of no path", leaked)
+		if leaked.Count > 0 {
+			w.scan.Leftover(nil, leaked.Start, "leaked %s: allocated, but part of no path", leaked.Name("cluster"))
 		}
 	}
 	free, err := w.sweep(w.scan.Err, func(c, link fat.Cluster) {
@@ -111,7 +109,7 @@ func (w *walker) checkAllocation() {
 			leaked = bitmap.Run{Start: cluster, Count: 1}
 		}
 	})
-	if report(); w.ok(nil, err) {
+	if report(); w.scan.OK(nil, err) {
 		w.checkInfo(free)
 	}
 }

@@ -3,6 +3,7 @@ package fat
 import (
 	"slices"
 
+	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/ondisk/fat"
 	"github.com/fsconv/fsconv/internal/scan"
 )
@@ -44,8 +45,8 @@ func (w *walker) list(at *scan.Path, dir entry) []entry {
 	return l.entries
 }
 
-func (l *lister) readChain(c chain) {
-	if slots := c.clusters() * l.ClusterSize() / fat.EntrySize; slots > fat.MaxEntries && l.scan.Checking {
+func (l *lister) readChain(c bitmap.Chain) {
+	if slots := c.Count() * l.ClusterSize() / fat.EntrySize; slots > fat.MaxEntries && l.scan.Checking {
 		l.scan.Damage(l.at, c[0].Start, "the directory has room for %d entries; FAT allows %d", slots, fat.MaxEntries)
 	}
 	for _, r := range c {
@@ -61,7 +62,7 @@ func (l *lister) read(place, offset, size int64) {
 		return
 	}
 	data, err := l.clusters.View(offset, size)
-	if l.done = !l.ok(l.at, err) || l.scan.Err() != nil; l.done {
+	if l.done = !l.scan.OK(l.at, err) || l.scan.Err() != nil; l.done {
 		return
 	}
 	l.place = place
@@ -132,7 +133,7 @@ func (l *lister) addShort(short fat.Entry) {
 			e.parent = l.dir.Cluster
 		}
 		l.entries = append(l.entries, e)
-		l.done = !l.ok(nil, l.scan.Bounds.Check(len(l.entries), 0, e.name))
+		l.done = !l.scan.OK(nil, l.scan.Bounds.Check(len(l.entries), 0, e.name))
 	}
 }
 

@@ -23,10 +23,9 @@ type walker struct {
 
 	claimed   bitmap.Set
 	ancestors map[fat.Cluster]*scan.Path // the directories being read, by first cluster
-	runs      chain                      // space that each chain takes over from the one before
+	runs      bitmap.Chain               // space that each chain takes over from the one before
 
-	marked      int // paths that have dosAttrs
-	firstMarked *scan.Path
+	marked scan.Tally // the paths that have dosAttrs
 }
 
 // Walk implements [scan.Volume].
@@ -47,8 +46,8 @@ func (v *volume) Walk(s *scan.Scan) (*tree.Node, error) {
 	w.directory(scan.Root(), root, entry{Entry: fat.Entry{Cluster: v.RootCluster}, place: scan.NoBlock, isRoot: true})
 	if s.Checking {
 		w.checkAllocation()
-	} else if w.marked > 0 {
-		s.Lose(w.firstMarked, scan.NoBlock, "the read-only, hidden and system attributes are dropped (paths that have any: %d)", w.marked)
+	} else if w.marked.Count > 0 {
+		s.Lose(w.marked.First, scan.NoBlock, "the read-only, hidden and system attributes are dropped (paths that have any: %d)", w.marked.Count)
 	}
 	return root, s.Err()
 }
@@ -92,9 +91,7 @@ func (w *walker) add(dir *tree.Node, at *scan.Path, e entry) {
 		w.checkEntry(at, n, e)
 	}
 	if e.Attr&dosAttrs != 0 {
-		if w.marked++; w.marked == 1 {
-			w.firstMarked = at
-		}
+		w.marked.Add(at)
 	}
 	if n.Kind == tree.Dir {
 		w.directory(at, n, e)
@@ -105,14 +102,14 @@ func (w *walker) add(dir *tree.Node, at *scan.Path, e entry) {
 
 // file gives n the content that e describes.
 func (w *walker) file(at *scan.Path, n *tree.Node, e entry) {
-	var c chain
+	var c bitmap.Chain
 	if e.Cluster != fat.Free {
 		var whole bool
 		if c, whole = w.follow(at, e); !whole {
 			return
 		}
 	}
-	size, room := int64(e.Size), c.clusters()*w.ClusterSize()
+	size, room := int64(e.Size), c.Count()*w.ClusterSize()
 	if size > room {
 		w.scan.Damage(at, e.place, "the file has %d bytes, but its chain holds only %d", size, room)
 		return
@@ -123,12 +120,4 @@ func (w *walker) file(at *scan.Path, n *tree.Node, e entry) {
 	if size > 0 {
 		n.Size, n.Content = size, w.content(c, size)
 	}
-}
-
-// ok reports whether err is nil, and otherwise passes it to the scan.
-func (w *walker) ok(at *scan.Path, err error) bool {
-	if err != nil {
-		w.scan.Fail(at, err)
-	}
-	return err == nil
 }

@@ -29,7 +29,7 @@ func (w *walker) dots(block int64) (self, parent record, err error) {
 // records yields what a directory lists, without "." and "..".
 func (w *walker) records(at *scan.Path, dir record) iter.Seq[record] {
 	return func(yield func(record) bool) {
-		if !w.ok(at, w.holds(dir.start(), dir.length())) {
+		if !w.scan.OK(at, w.holds(dir.start(), dir.length())) {
 			return
 		}
 		b, count := make([]byte, blockSize), 0
@@ -39,7 +39,7 @@ func (w *walker) records(at *scan.Path, dir record) iter.Seq[record] {
 				w.scan.Damage(at, block, "the directory's block is reached twice")
 				return
 			}
-			if !w.ok(at, w.cache.Fill(b, block*blockSize)) || w.scan.Err() != nil {
+			if !w.scan.OK(at, w.cache.Fill(b, block*blockSize)) || w.scan.Err() != nil {
 				return
 			}
 			// No record crosses a block; zeros follow the last.

@@ -20,25 +20,7 @@ type walker struct {
 	linked         map[identity]*tree.Node
 	verified       map[compressed]bool
 
-	hidden, associated, attributed, unlinked tally
-}
-
-// A tally counts the paths that have something which a tree has no place for.
-type tally struct {
-	count int
-	first *scan.Path
-}
-
-func (t *tally) add(at *scan.Path) {
-	if t.count++; t.count == 1 {
-		t.first = at
-	}
-}
-
-func (t *tally) report(s *scan.Scan, loss string) {
-	if t.count > 0 {
-		s.Lose(t.first, scan.NoBlock, "%s (paths: %d)", loss, t.count)
-	}
+	hidden, associated, attributed, unlinked scan.Tally // what is lost
 }
 
 // Walk implements [scan.Volume].
@@ -52,14 +34,20 @@ func (v *volume) Walk(s *scan.Scan) (*tree.Node, error) {
 		v.checkRest(s)
 		return root, s.Err()
 	}
-	w.hidden.report(s, "the hidden flag is dropped")
-	w.associated.report(s, "associated files, such as resource forks, are left out")
-	w.attributed.report(s, "extended attribute records are dropped")
-	w.unlinked.report(s, "hard links without data or a serial number cannot be matched, and become separate files")
+	w.lose(w.hidden, "the hidden flag is dropped")
+	w.lose(w.associated, "associated files, such as resource forks, are left out")
+	w.lose(w.attributed, "extended attribute records are dropped")
+	w.lose(w.unlinked, "hard links without data or a serial number cannot be matched, and become separate files")
 	if v.hasUDF() {
 		s.Lose(nil, scan.NoBlock, "the volume also has a UDF tree, which fsconv does not read and which may have more files")
 	}
 	return root, s.Err()
+}
+
+func (w *walker) lose(t scan.Tally, loss string) {
+	if t.Count > 0 {
+		w.scan.Lose(t.First, scan.NoBlock, "%s (paths: %d)", loss, t.Count)
+	}
 }
 
 func (v *volume) newWalker(s *scan.Scan, n naming) *walker {
@@ -76,7 +64,7 @@ func (w *walker) tree() *tree.Node {
 		d = w.joliet
 	}
 	self, in, err := w.own(d.rootBlock(), 0)
-	if !w.ok(at, err) || !w.ok(at, w.complete(at, in, nil)) {
+	if !w.scan.OK(at, err) || !w.scan.OK(at, w.complete(at, in, nil)) {
 		return nil
 	}
 	w.directory(at, in.Node, self)
@@ -102,7 +90,7 @@ func (w *walker) own(block int64, skip int) (record, *inode, error) {
 // directory fills n, and reports whether it passed over a relocated directory.
 func (w *walker) directory(at *scan.Path, n *tree.Node, r record) (sheltered bool) {
 	self, _, err := w.dots(r.start())
-	if !w.ok(at, err) {
+	if !w.scan.OK(at, err) {
 		return false
 	}
 	if self.length() != r.length() || r.length() == 0 {
@@ -114,7 +102,7 @@ func (w *walker) directory(at *scan.Path, n *tree.Node, r record) (sheltered boo
 	for extents := range w.entries(at, r) {
 		last := extents[len(extents)-1]
 		name, err := last.name(w.naming)
-		if !w.ok(at, err) {
+		if !w.scan.OK(at, err) {
 			continue
 		}
 		switch in, err := w.inode(last, w.skip); {
@@ -138,23 +126,23 @@ func (w *walker) directory(at *scan.Path, n *tree.Node, r record) (sheltered boo
 func (w *walker) add(dir *tree.Node, at *scan.Path, in *inode, extents []record) {
 	r := extents[0]
 	if r.has(flagAssociated) {
-		w.associated.add(at)
+		w.associated.Add(at)
 		return
 	}
 	if r.has(flagHidden) {
-		w.hidden.add(at)
+		w.hidden.Add(at)
 	}
 	if r.attrBlocks > 0 {
-		w.attributed.add(at)
+		w.attributed.Add(at)
 	}
 	place := r.place
 	if in.child != 0 {
 		var err error
-		if r, in, err = w.own(in.child, w.skip); !w.ok(at, err) {
+		if r, in, err = w.own(in.child, w.skip); !w.scan.OK(at, err) {
 			return
 		}
 	}
-	if !w.ok(at, w.complete(at, in, extents)) || !w.scan.Add(dir, at, place, w.link(at, in, r)) || in.Kind != tree.Dir {
+	if !w.scan.OK(at, w.complete(at, in, extents)) || !w.scan.Add(dir, at, place, w.link(at, in, r)) || in.Kind != tree.Dir {
 		return
 	}
 	if w.directory(at, in.Node, r) && len(in.Entries()) == 0 && isShelter(at) {
@@ -167,12 +155,4 @@ func (w *walker) add(dir *tree.Node, at *scan.Path, in *inode, extents []record)
 func isShelter(at *scan.Path) bool {
 	path := at.String()
 	return path == "/rr_moved" || path == "/.rr_moved"
-}
-
-// ok reports whether err is nil, and otherwise passes it to the scan.
-func (w *walker) ok(at *scan.Path, err error) bool {
-	if err != nil {
-		w.scan.Fail(at, err)
-	}
-	return err == nil
 }

@@ -41,8 +41,5 @@ func (v *volume) Walk(s *scan.Scan) (*tree.Node, error) {
 // view returns bytes that are valid until the next read, or tells the scan why not.
 func (w *walker) view(at *scan.Path, offset, length int64) ([]byte, bool) {
 	b, err := w.cache.View(offset, length)
-	if err != nil {
-		w.scan.Fail(at, err)
-	}
-	return b, err == nil
+	return b, w.scan.OK(at, err)
 }

@@ -34,12 +34,12 @@ func (w *walker) checkJournal() {
 	if _, err := w.ReadJournalHeader(w.device); errors.Is(err, fault.ErrDamaged) || errors.Is(err, fault.ErrUnsupported) {
 		w.scan.Warn(nil, int64(w.Journal), "if the volume were dirty, it could not be read: %v", err)
 	} else {
-		w.ok(nil, err)
+		w.scan.OK(nil, err)
 	}
 }
 
 func (w *walker) checkReservedInode() {
-	if b, err := w.table.View(w.InodeOffset(lfs.ReservedInode), lfs.InodeSize); w.ok(nil, err) && slices.Max(b) != 0 {
+	if b, err := w.table.View(w.InodeOffset(lfs.ReservedInode), lfs.InodeSize); w.scan.OK(nil, err) && slices.Max(b) != 0 {
 		w.scan.Leftover(nil, int64(w.InodeTable), "the reserved inode %d is not all zero", lfs.ReservedInode)
 	}
 }
@@ -64,7 +64,7 @@ func (w *walker) checkAllocation(used *inodes.Ledger, a allocation) {
 
 	bits := 8 * int64(w.BlockSize)
 	last, inside := a.bitmap+(a.count-1)/bits, (a.count-1)%bits+1
-	if w.ok(nil, w.device.Fill(w.block, w.Offset(last))) && bitmap.Ones(w.block, bits) > bitmap.Ones(w.block, inside) {
+	if w.scan.OK(nil, w.device.Fill(w.block, w.Offset(last))) && bitmap.Ones(w.block, bits) > bitmap.Ones(w.block, inside) {
 		w.scan.Leftover(nil, last, "the %s bitmap has bits set past its end", a.unit)
 	}
 }

@@ -15,7 +15,7 @@ func (w *walker) entries(at *scan.Path, runs []blockmap.Run) iter.Seq[inodes.Ent
 	return func(yield func(inodes.Entry) bool) {
 		for _, run := range runs {
 			for block := run.Block; block < run.Block+run.Count; block++ {
-				if w.scan.Err() != nil || !w.ok(at, w.device.Fill(w.block, w.Offset(block))) || !w.parse(at, block, yield) {
+				if w.scan.Err() != nil || !w.scan.OK(at, w.device.Fill(w.block, w.Offset(block))) || !w.parse(at, block, yield) {
 					return
 				}
 			}

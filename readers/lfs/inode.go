@@ -22,7 +22,7 @@ type record struct {
 func (w *walker) load(at *scan.Path, number, _ int64) (inodes.Inode, bool) {
 	offset := w.InodeOffset(number)
 	b, err := w.table.View(offset, lfs.InodeSize)
-	if !w.ok(at, err) {
+	if !w.scan.OK(at, err) {
 		return inodes.Inode{}, false
 	}
 	r := record{lfs.DecodeInode(b), at, number, offset / int64(w.BlockSize)}
@@ -114,11 +114,11 @@ func (w *walker) target(r *record) string {
 		w.scan.Damage(r.at, r.block, "the symlink's target is empty")
 		return ""
 	}
-	if m.broken || !w.ok(r.at, w.scan.Bounds.CheckName(size)) {
+	if m.broken || !w.scan.OK(r.at, w.scan.Bounds.CheckName(size)) {
 		return ""
 	}
 	target := make([]byte, size)
-	if _, err := m.content(size).ReadAt(target, 0); w.ok(r.at, err) && bytes.IndexByte(target, 0) >= 0 {
+	if _, err := m.content(size).ReadAt(target, 0); w.scan.OK(r.at, err) && bytes.IndexByte(target, 0) >= 0 {
 		w.scan.Damage(r.at, m.runs[0].Block, "the symlink's target has a NUL")
 	}
 	return string(target)

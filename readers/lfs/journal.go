@@ -1,9 +1,8 @@
 package lfs
 
 import (
-	"fmt"
-
 	"github.com/fsconv/fsconv/internal/scan"
+	"github.com/fsconv/fsconv/internal/units"
 )
 
 // replay applies the committed transactions in memory.
@@ -22,9 +21,4 @@ func (v *volume) replay() error {
 }
 
 // replayed returns "1 transaction" or "2 transactions".
-func (v *volume) replayed() string {
-	if v.transactions == 1 {
-		return "1 transaction"
-	}
-	return fmt.Sprintf("%d transactions", v.transactions)
-}
+func (v *volume) replayed() string { return units.Count(v.transactions, "transaction") }

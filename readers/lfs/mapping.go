@@ -30,7 +30,7 @@ func (w *walker) mapBlocks(at *scan.Path, inode *lfs.Inode) *mapping {
 
 // Pointers implements [blockmap.Visitor].
 func (m *mapping) Pointers(block int64, p []byte) bool {
-	return m.claim(block, 1) && m.w.ok(m.at, m.w.device.Fill(p, m.w.Offset(block)))
+	return m.claim(block, 1) && m.w.scan.OK(m.at, m.w.device.Fill(p, m.w.Offset(block)))
 }
 
 // Data implements [blockmap.Visitor].

@@ -49,11 +49,3 @@ func (v *volume) Walk(s *scan.Scan) (*tree.Node, error) {
 	}
 	return root, s.Err()
 }
-
-// ok reports whether err is nil, and otherwise passes it to the scan.
-func (w *walker) ok(at *scan.Path, err error) bool {
-	if err != nil {
-		w.scan.Fail(at, err)
-	}
-	return err == nil
-}

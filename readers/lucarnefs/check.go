@@ -55,11 +55,8 @@ func (w *walker) checkLeaks() {
 			if w.scan.Err() != nil {
 				return
 			}
-			noun, first := "blocks", address(gap.Start)
-			if gap.Count == 1 {
-				noun = "block"
-			}
-			w.leftover(nil, first, "leaked %s %s: on no ring", noun, bitmap.Run{Start: first.block(), Count: gap.Count})
+			first := address(gap.Start)
+			w.leftover(nil, first, "leaked %s: on no ring", bitmap.Run{Start: first.block(), Count: gap.Count}.Name("block"))
 			w.scan.Waste.Blocks = append(w.scan.Waste.Blocks, bitmap.Run{Start: v.ID.Pointer(first.block()).Number(), Count: gap.Count})
 		}
 	}

@@ -1,13 +1,14 @@
 package lxfs
 
 import (
+	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/ondisk/lxfs"
 	"github.com/fsconv/fsconv/internal/scan"
 )
 
 // follow claims the chain that an entry names. It returns the blocks up to the
 // first damage, and whether that is all of them. The next call overwrites them.
-func (w *walker) follow(at *scan.Path, e entry) (c lxfs.Chain, whole bool) {
+func (w *walker) follow(at *scan.Path, e entry) (c bitmap.Chain, whole bool) {
 	w.runs = w.runs[:0]
 	from, next := e.place, e.Block
 	for w.scan.Err() == nil {
@@ -27,7 +28,7 @@ func (w *walker) follow(at *scan.Path, e entry) (c lxfs.Chain, whole bool) {
 		}
 
 		link, err := w.table.link(next)
-		if !w.ok(at, err) || !w.okAt(at, block, w.Layout.CheckInUse(link)) {
+		if !w.scan.OK(at, err) || !w.okAt(at, block, w.Layout.CheckInUse(link)) {
 			break
 		}
 		if link == lxfs.LinkEnd {
@@ -40,7 +41,7 @@ func (w *walker) follow(at *scan.Path, e entry) (c lxfs.Chain, whole bool) {
 
 // A cursor finds the blocks of ascending places in a chain.
 type cursor struct {
-	rest   lxfs.Chain
+	rest   bitmap.Chain
 	passed int64 // blocks before rest
 }
 

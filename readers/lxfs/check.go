@@ -19,7 +19,7 @@ func (w *walker) checkHeader() {
 		return
 	}
 	switch program, err := w.bootProgram(); {
-	case !w.ok(nil, err):
+	case !w.scan.OK(nil, err):
 	case program == nil:
 		w.scan.Damage(nil, lxfs.BootStart, "the boot flag is set, but the boot blocks do not start with %q", lxfs.Magic)
 	case program.Arch < lxfs.X86 || program.Arch > lxfs.MIPS64:
@@ -34,13 +34,13 @@ func (w *walker) checkReserved(end uint64) {
 	var got, want lxfs.Link
 	report := func() {
 		if wrong.Count > 0 {
-			w.scan.Damage(nil, wrong.Start, "the table has %#x for reserved %s, not %#x", uint64(got), blocks(wrong), uint64(want))
+			w.scan.Damage(nil, wrong.Start, "the table has %#x for reserved %s, not %#x", uint64(got), wrong.Name("block"), uint64(want))
 		}
 	}
 	for block := uint64(0); block < end && w.scan.Err() == nil; block++ {
 		link, err := w.table.link(block)
 		switch fixed := w.Layout.FixedLink(block); {
-		case !w.ok(nil, err):
+		case !w.scan.OK(nil, err):
 			return
 		case link == fixed:
 		case wrong.End() == int64(block) && link == got && fixed == want:
@@ -77,7 +77,7 @@ func (w *walker) checkLeaks() {
 	var leaked bitmap.Run
 	report := func() {
 		if leaked.Count > 0 {
-			w.scan.Leftover(nil, leaked.Start, "leaked %s: allocated, but part of no path", blocks(leaked))
+			w.scan.Leftover(nil, leaked.Start, "leaked %s: allocated, but part of no path", leaked.Name("block"))
 			w.scan.Waste.Blocks = append(w.scan.Waste.Blocks, leaked)
 		}
 	}
@@ -92,13 +92,5 @@ func (w *walker) checkLeaks() {
 		}
 	})
 	report()
-	w.ok(nil, err)
-}
-
-// blocks returns "block 7" or "blocks 7-9".
-func blocks(r bitmap.Run) string {
-	if r.Count == 1 {
-		return "block " + r.String()
-	}
-	return "blocks " + r.String()
+	w.scan.OK(nil, err)
 }

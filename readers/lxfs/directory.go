@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/ondisk/lxfs"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/tree"
@@ -48,10 +49,10 @@ func (w *walker) directory(at *scan.Path, n *tree.Node, e entry) {
 }
 
 // list returns a directory's header, and its live entries as far as they can be read.
-func (w *walker) list(at *scan.Path, c lxfs.Chain) (header lxfs.DirHeader, entries []entry) {
-	size := c.Blocks() * w.BlockSize()
+func (w *walker) list(at *scan.Path, c bitmap.Chain) (header lxfs.DirHeader, entries []entry) {
+	size := c.Count() * w.BlockSize()
 	header, err := w.listing.Open(w.Content(w.device, c, 0, size), size)
-	if !w.ok(at, err) {
+	if !w.scan.OK(at, err) {
 		return header, nil
 	}
 
@@ -68,7 +69,7 @@ func (w *walker) list(at *scan.Path, c lxfs.Chain) (header lxfs.DirHeader, entri
 		if !e.Flags.Live() {
 			continue
 		}
-		if w.readName(at, &e, whole); w.ok(nil, w.scan.Bounds.Check(len(entries), 0, e.name)) {
+		if w.readName(at, &e, whole); w.scan.OK(nil, w.scan.Bounds.Check(len(entries), 0, e.name)) {
 			entries = append(entries, e)
 		}
 	}

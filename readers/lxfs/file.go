@@ -19,7 +19,7 @@ type file struct {
 func (w *walker) file(at *scan.Path, n *tree.Node, e entry) {
 	c, whole := w.follow(at, e)
 	b := w.block[:lxfs.FileHeaderSize]
-	if len(c) == 0 || !w.ok(at, w.device.Fill(b, w.Offset(e.Block))) {
+	if len(c) == 0 || !w.scan.OK(at, w.device.Fill(b, w.Offset(e.Block))) {
 		return
 	}
 	header := lxfs.DecodeFileHeader(b)
@@ -46,11 +46,11 @@ func (w *walker) furtherName(at *scan.Path, f *file, e entry) {
 // symlink fills n from the block that e points to.
 func (w *walker) symlink(at *scan.Path, n *tree.Node, e entry) {
 	c, _ := w.follow(at, e)
-	if len(c) == 0 || !w.ok(at, w.device.Fill(w.block, w.Offset(e.Block))) {
+	if len(c) == 0 || !w.scan.OK(at, w.device.Fill(w.block, w.Offset(e.Block))) {
 		return
 	}
 	target, err := lxfs.DecodeTarget(w.block)
-	if w.okAt(at, c[0].Start, err) && w.ok(at, w.scan.Bounds.CheckName(int64(len(target)))) {
+	if w.okAt(at, c[0].Start, err) && w.scan.OK(at, w.scan.Bounds.CheckName(int64(len(target)))) {
 		n.Target = target
 	}
 }

@@ -21,7 +21,7 @@ type walker struct {
 	ancestors map[uint64]*scan.Path // the directories being read, by first block
 
 	// Space that each chain, block and directory takes over from the one before.
-	runs    lxfs.Chain
+	runs    bitmap.Chain
 	block   []byte
 	listing lxfs.Listing
 }
@@ -82,19 +82,11 @@ func setTimes(n *tree.Node, t lxfs.Times) {
 	n.BirthTime, n.ModTime, n.AccessTime = lxfs.TimeOf(t.Created), lxfs.TimeOf(t.Modified), lxfs.TimeOf(t.Accessed)
 }
 
-// ok reports whether err is nil, and otherwise passes it to the scan.
-func (w *walker) ok(at *scan.Path, err error) bool {
-	if err != nil {
-		w.scan.Fail(at, err)
-	}
-	return err == nil
-}
-
-// okAt is like ok, and gives damage the block where it was found.
+// okAt is like [scan.Scan.OK], and gives damage the block where it was found.
 func (w *walker) okAt(at *scan.Path, block int64, err error) bool {
 	if errors.Is(err, fault.ErrDamaged) {
 		w.scan.Damage(at, block, "%v", err)
 		return false
 	}
-	return w.ok(at, err)
+	return w.scan.OK(at, err)
 }

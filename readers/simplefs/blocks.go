@@ -29,11 +29,7 @@ func (m *mapping) Pointers(block int64, p []byte) bool {
 		m.broken = true
 		return false
 	}
-	err := m.device.Fill(p, m.Offset(block))
-	if err != nil {
-		m.scan.Fail(m.at, err)
-	}
-	return err == nil
+	return m.scan.OK(m.at, m.device.Fill(p, m.Offset(block)))
 }
 
 // Data implements [blockmap.Visitor].

@@ -24,8 +24,7 @@ func (m *mapping) entries(size int64) iter.Seq[inodes.Entry] {
 // slots yields from the first length bytes of a block, and reports whether to go on.
 func (m *mapping) slots(block, length int64, yield func(inodes.Entry) bool) bool {
 	b, err := m.cache.View(m.Offset(block), length)
-	if err != nil {
-		m.scan.Fail(m.at, err)
+	if !m.scan.OK(m.at, err) {
 		return false
 	}
 	for ; len(b) >= simplefs.EntrySize; b = b[simplefs.EntrySize:] {

@@ -38,10 +38,7 @@ func (w *walker) load(at *scan.Path, number, parent int64) (inodes.Inode, bool) 
 	if err == nil && loaded.Node.Kind == tree.Dir {
 		loaded.Entries, err = w.directory(at, &inode, parent)
 	}
-	if err != nil {
-		w.scan.Fail(at, err)
-	}
-	return loaded, err == nil
+	return loaded, w.scan.OK(at, err)
 }
 
 // node reads all that an inode has, but for a directory's index and entries.

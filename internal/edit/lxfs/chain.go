@@ -12,8 +12,8 @@ import (
 // follow returns the chain that starts at a block. It must share no block with
 // a loaded directory or with what is to be freed. isNew says whether this editor
 // made it: an older chain in which it has taken a block had that marked free.
-func (e *editor) follow(block uint64, isNew bool) (lxfs.Chain, error) {
-	var c lxfs.Chain
+func (e *editor) follow(block uint64, isNew bool) (bitmap.Chain, error) {
+	var c bitmap.Chain
 	var landmark uint64 // moves on at each power of two, so a loop comes back to it
 	for steps := uint64(1); ; steps++ {
 		switch {
@@ -42,9 +42,9 @@ func (e *editor) follow(block uint64, isNew bool) (lxfs.Chain, error) {
 
 // allocate returns count free blocks, which the caller links before it asks for
 // more. It may settle the batch, to get at the blocks that this frees.
-func (e *editor) allocate(count uint64) (lxfs.Chain, error) {
+func (e *editor) allocate(count uint64) (bitmap.Chain, error) {
 	c, err := e.table.findFree(count)
-	switch free := uint64(c.Blocks()); {
+	switch free := uint64(c.Count()); {
 	case err != nil || free == count:
 		return c, err
 	case len(e.pending.garbage) == 0:
@@ -58,7 +58,7 @@ func (e *editor) allocate(count uint64) (lxfs.Chain, error) {
 }
 
 // cut returns the first count blocks of c, and the rest. It changes c.
-func cut(c lxfs.Chain, count int64) (head, rest lxfs.Chain) {
+func cut(c bitmap.Chain, count int64) (head, rest bitmap.Chain) {
 	for count > 0 {
 		n := min(count, c[0].Count)
 		head, count = append(head, bitmap.Run{Start: c[0].Start, Count: n}), count-n
@@ -70,7 +70,7 @@ func cut(c lxfs.Chain, count int64) (head, rest lxfs.Chain) {
 }
 
 // fill writes a chain in full: data, and then zeros.
-func (e *editor) fill(c lxfs.Chain, data []byte) {
+func (e *editor) fill(c bitmap.Chain, data []byte) {
 	for _, r := range c {
 		offset, length := e.Offset(uint64(r.Start)), r.Count*e.BlockSize()
 		n := min(length, int64(len(data)))

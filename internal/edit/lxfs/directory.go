@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/edit/stage"
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/lxfs"
@@ -75,7 +76,7 @@ func (e *editor) load(d *directory) error {
 		return err
 	}
 	e.extend(d, c)
-	size := c.Blocks() * e.BlockSize()
+	size := c.Count() * e.BlockSize()
 	if d.header, err = e.listing.Open(e.Content(e.volume.Device, c, 0, size), size); err != nil {
 		return err
 	}
@@ -115,7 +116,7 @@ func (e *editor) admit(d *directory, s *slot, whole []byte) error {
 }
 
 // extend notes that c belongs to d.
-func (e *editor) extend(d *directory, c lxfs.Chain) {
+func (e *editor) extend(d *directory, c bitmap.Chain) {
 	for _, r := range c {
 		for block := r.Start; block < r.End(); block++ {
 			d.blocks, e.dirBlocks[block] = append(d.blocks, uint64(block)), true

@@ -1,6 +1,7 @@
 package lxfs
 
 import (
+	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/edit/stage"
 	"github.com/fsconv/fsconv/internal/ondisk/lxfs"
 	"github.com/fsconv/fsconv/internal/plan"
@@ -30,8 +31,8 @@ func (e *editor) Put(dir stage.Node, name string, n *tree.Node) error {
 // A newTree is a tree on its way into free space.
 type newTree struct {
 	*plan.Index
-	first  []uint64     // the first block of each item
-	chains []lxfs.Chain // nil for a file that is on the volume already
+	first  []uint64       // the first block of each item
+	chains []bitmap.Chain // nil for a file that is on the volume already
 }
 
 func (t *newTree) entry(name string, item int, first bool) lxfs.Entry {
@@ -64,7 +65,7 @@ func (e *editor) writeTree(t *newTree) error {
 
 // layOut gives a chain to each item that has none.
 func (e *editor) layOut(t *newTree) error {
-	t.first, t.chains = make([]uint64, len(t.Items)), make([]lxfs.Chain, len(t.Items))
+	t.first, t.chains = make([]uint64, len(t.Items)), make([]bitmap.Chain, len(t.Items))
 	var total uint64
 	for i, item := range t.Items {
 		if t.first[i] = uint64(e.placed.ID(item.Node)); t.first[i] == 0 {
@@ -98,7 +99,7 @@ func (t *newTree) encodeDirectory(item int) []byte {
 }
 
 // writeFile uses up c.
-func (e *editor) writeFile(c lxfs.Chain, file plan.Item) {
+func (e *editor) writeFile(c bitmap.Chain, file plan.Item) {
 	e.placed.Add(file.Node, c[0].Start)
 
 	var header [lxfs.FileHeaderSize]byte

@@ -1,6 +1,7 @@
 package lxfs
 
 import (
+	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/edit/stage"
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/ondisk/lxfs"
@@ -69,7 +70,7 @@ func (e *editor) releaseDirectory(parent *directory, s *slot, depth int) error {
 			return err
 		}
 	}
-	var c lxfs.Chain
+	var c bitmap.Chain
 	for _, block := range d.blocks {
 		c = c.Append(int64(block))
 		delete(e.dirBlocks, int64(block))
@@ -82,7 +83,7 @@ func (e *editor) releaseDirectory(parent *directory, s *slot, depth int) error {
 // releaseFile follows the chain for the first and the last name that goes.
 func (e *editor) releaseFile(s *slot) (err error) {
 	lost := e.pending.dropped[s.Block] + 1
-	var c lxfs.Chain
+	var c bitmap.Chain
 	if lost == 1 {
 		if c, err = e.follow(s.Block, s.isNew); err != nil {
 			return err
@@ -115,7 +116,7 @@ func (b *batch) drop(file uint64) {
 	b.dropped[file]++
 }
 
-func (e *editor) doom(c lxfs.Chain) {
+func (e *editor) doom(c bitmap.Chain) {
 	for _, r := range c {
 		e.pending.doomed.ClaimRange(r.Start, r.Count)
 	}

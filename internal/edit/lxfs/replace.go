@@ -1,6 +1,7 @@
 package lxfs
 
 import (
+	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/ondisk/lxfs"
 )
 
@@ -45,7 +46,7 @@ func (e *editor) detour(c change) error {
 	if err := e.settle(); err != nil {
 		return err
 	}
-	var copies lxfs.Chain
+	var copies bitmap.Chain
 	pivot, target, err := e.copyUp(c, &copies)
 	if err != nil {
 		return err
@@ -68,7 +69,7 @@ func (e *editor) detour(c change) error {
 // sector's write that puts them in the tree, as a place on the volume and its
 // bytes. If the number of a directory's first block lies in two sectors itself,
 // the parent's blocks are copied too.
-func (e *editor) copyUp(c change, copies *lxfs.Chain) (pivot int64, target []byte, err error) {
+func (e *editor) copyUp(c change, copies *bitmap.Chain) (pivot int64, target []byte, err error) {
 	d, index := c.dir, c.offset/e.BlockSize()
 	chain, err := e.copyBlocks(c)
 	if err != nil {
@@ -92,7 +93,7 @@ func (e *editor) copyUp(c change, copies *lxfs.Chain) (pivot int64, target []byt
 
 // copyBlocks returns a new chain that has the blocks that c touches, as c leaves
 // them, and then joins the rest of the directory.
-func (e *editor) copyBlocks(c change) (lxfs.Chain, error) {
+func (e *editor) copyBlocks(c change) (bitmap.Chain, error) {
 	size := e.BlockSize()
 	blocks := c.dir.blocks[c.offset/size : e.BlocksFor(c.offset+int64(len(c.data)))]
 	data := make([]byte, int64(len(blocks))*size)

@@ -83,7 +83,7 @@ func (t *table) flush() {
 
 // findFree returns count free blocks, or all if there are fewer. They stay free
 // until they are linked.
-func (t *table) findFree(count uint64) (found lxfs.Chain, err error) {
+func (t *table) findFree(count uint64) (found bitmap.Chain, err error) {
 	if t.next == 0 {
 		if t.next, err = t.startOfSearch(); err != nil {
 			return nil, err
@@ -128,7 +128,7 @@ func (p *page) hasFree() bool {
 }
 
 // link makes a chain of free blocks, whose last has the entry end.
-func (t *table) link(c lxfs.Chain, end lxfs.Link) error {
+func (t *table) link(c bitmap.Chain, end lxfs.Link) error {
 	next := end
 	for _, r := range slices.Backward(c) {
 		t.taken.ClaimRange(r.Start, r.Count)

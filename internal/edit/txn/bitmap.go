@@ -147,17 +147,8 @@ func (m *Bitmap) mark(r bitmap.Run, used bool) error {
 
 // A search is the free numbers found so far.
 type search struct {
-	runs        []bitmap.Run
+	runs        bitmap.Chain
 	found, want int64
-}
-
-func (s *search) add(n int64) {
-	if last := len(s.runs) - 1; last >= 0 && s.runs[last].End() == n {
-		s.runs[last].Count++
-	} else {
-		s.runs = append(s.runs, bitmap.Run{Start: n, Count: 1})
-	}
-	s.found++
 }
 
 // find goes once round the area, until it has count free numbers.
@@ -181,7 +172,7 @@ func (m *Bitmap) search(s *search, n, end int64) error {
 			if data[bit/8] == 0xFF {
 				step = 8 - bit%8
 			} else if !bitmap.Get(data, bit) && !m.held.Has(n) {
-				s.add(n)
+				s.runs, s.found = s.runs.Append(n), s.found+1
 			}
 			n, bit = n+step, bit+step
 		}

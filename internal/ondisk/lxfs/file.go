@@ -1,6 +1,9 @@
 package lxfs
 
-import "github.com/fsconv/fsconv/internal/fault"
+import (
+	"github.com/fsconv/fsconv/internal/bitmap"
+	"github.com/fsconv/fsconv/internal/fault"
+)
 
 // FileHeaderSize is the part of a file's first block that is in use.
 const FileHeaderSize = 16
@@ -23,8 +26,8 @@ func (h FileHeader) Encode(b []byte) {
 }
 
 // CheckFile refuses a file whose chain is too short for its size.
-func (g Geometry) CheckFile(h FileHeader, c Chain) error {
-	if room := (c.Blocks() - 1) * g.BlockSize(); h.Size > uint64(room) {
+func (g Geometry) CheckFile(h FileHeader, c bitmap.Chain) error {
+	if room := (c.Count() - 1) * g.BlockSize(); h.Size > uint64(room) {
 		return fault.Damaged("the file has %d bytes, but its chain holds only %d", h.Size, room)
 	}
 	return nil

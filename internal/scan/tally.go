@@ -1,0 +1,15 @@
+package scan
+
+// A Tally counts the paths that have something which a tree has no place for,
+// so that a volume gives one warning for them all.
+type Tally struct {
+	Count int
+	First *Path
+}
+
+// Add counts a path.
+func (t *Tally) Add(at *Path) {
+	if t.Count++; t.Count == 1 {
+		t.First = at
+	}
+}
