@@ -84,7 +84,7 @@ func (p *pump) run(ctx context.Context, open func() (io.ReadCloser, error)) erro
 		if len(p.containers) > 1 {
 			packed = &meter{r: in, outermost: outermost}
 		}
-		decoder, err := compress.NewMixedReader(method, packed, cpio.HasMagic)
+		decoder, err := compress.NewReader(method, packed, cpio.HasMagic)
 		if err != nil {
 			return err
 		}

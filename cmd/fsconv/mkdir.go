@@ -22,7 +22,7 @@ made, none is.
   fsconv mkdir -p root.lfs /var/lib/app`,
 		Args: editOperands("IMAGE", "PATH..."),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return flags.change(cmd, c, args[0], func(s *edit.Session) error { return s.MkdirEach(args[1:], parents) })
+			return flags.change(cmd, c, args[0], func(s *edit.Session) error { return s.Mkdir(args[1:], parents) })
 		},
 	}
 	cmd.Flags().BoolVarP(&parents, "parents", "p", false, "make missing parents too, and accept a directory that exists")

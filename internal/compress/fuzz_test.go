@@ -35,7 +35,7 @@ func FuzzRead(f *testing.F) {
 		if m == XZ {
 			stream = resealXZ(slices.Clone(stream))
 		}
-		r, err := NewMixedReader(m, bytes.NewReader(stream), func(head []byte) bool { return len(stream)%2 == 0 })
+		r, err := NewReader(m, bytes.NewReader(stream), func(head []byte) bool { return len(stream)%2 == 0 })
 		if imagetest.Refused(t, err) {
 			return
 		}

@@ -67,7 +67,7 @@ func TestDecodersStopWhereTheirStreamsEnd(t *testing.T) {
 				if _, err := unpack(m, bytes.NewReader(file)); !errors.Is(err, fault.ErrDamaged) {
 					t.Errorf("%s: a tail gives %v", m, err)
 				}
-				r, _ := NewMixedReader(m, bytes.NewReader(file), func(head []byte) bool { return bytes.Equal(head, data[:HeadSize]) })
+				r, _ := NewReader(m, bytes.NewReader(file), func(head []byte) bool { return bytes.Equal(head, data[:HeadSize]) })
 				if got, err := io.ReadAll(r); err != nil || !bytes.Equal(got, append(want, tail...)) || r.Close() != nil {
 					t.Errorf("%s, %d zeros: mixed gives %d bytes: %v", m, zeros, len(got), err)
 				}

@@ -2,7 +2,6 @@ package compress
 
 import (
 	"bufio"
-	"bytes"
 	"compress/bzip2"
 	"errors"
 	"io"
@@ -21,14 +20,11 @@ const bufferSize = 256 * units.KiB
 // frames or streams that follow one another there. A stream that is cut short
 // or corrupt gives an error of the class [fault.ErrDamaged]; r's own errors
 // come back as they are. Close leaves r open.
-func NewReader(m Method, r io.Reader) (io.ReadCloser, error) {
-	return NewMixedReader(m, r, func([]byte) bool { return false })
-}
-
-// NewMixedReader is like [NewReader], for content that may go on in another form
-// where m's streams end, as an initramfs does. If mixed says so of the content's
-// first [HeadSize] bytes, the rest of r comes as it is. Otherwise it is damage.
-func NewMixedReader(m Method, r io.Reader, mixed func(head []byte) bool) (io.ReadCloser, error) {
+//
+// The content may go on in another form where m's streams end, as an initramfs
+// does. If mixed says so of its first [HeadSize] bytes, the rest of r comes as it
+// is. Otherwise that is damage.
+func NewReader(m Method, r io.Reader, mixed func(head []byte) bool) (io.ReadCloser, error) {
 	if m == None {
 		return io.NopCloser(r), nil
 	}
@@ -143,46 +139,6 @@ func (in *input) Read(p []byte) (int, error) {
 		err = inputError{err}
 	}
 	return n, err
-}
-
-// A sequence reads streams that follow one another. Zeros may come after each,
-// as tapes and block devices pad them.
-type sequence struct {
-	method  Method
-	in      *bufio.Reader
-	open    func(*bufio.Reader) (io.Reader, error) // its result reads no further than one stream
-	current io.Reader
-}
-
-func (s *sequence) Read(p []byte) (n int, err error) {
-	for n == 0 && err == nil && len(p) > 0 {
-		if s.current == nil {
-			if s.current, err = s.open(s.in); err != nil {
-				return 0, unexpected(err)
-			}
-		}
-		if n, err = s.current.Read(p); errors.Is(err, io.EOF) {
-			s.current, err = nil, nextStream(s.method, s.in)
-		}
-	}
-	return n, err
-}
-
-// nextStream skips zeros, and returns [io.EOF] unless a stream of m follows.
-func nextStream(m Method, in *bufio.Reader) error {
-	for {
-		head, err := in.Peek(HeadSize)
-		switch {
-		case err != nil && !errors.Is(err, io.EOF):
-			return err
-		case Detect(head) == m:
-			return nil
-		case len(head) == 0 || head[0] != 0:
-			return io.EOF
-		}
-		held, _ := in.Peek(in.Buffered()) // neither call can fail within the buffer
-		_, _ = in.Discard(len(held) - len(bytes.TrimLeft(held, "\x00")))
-	}
 }
 
 // unexpected is for the errors of reads that the format requires to succeed.

@@ -8,15 +8,10 @@ import (
 	"github.com/fsconv/fsconv/tree"
 )
 
-// Mkdir makes a directory that is 0755 and belongs to 0:0. With parents it makes
-// those too, and a directory that exists is no error.
-func (s *Session) Mkdir(path string, parents bool) error {
-	return s.MkdirEach([]string{path}, parents)
-}
-
-// MkdirEach is like Mkdir for several paths, in order. The directories that are
-// made or change all get the same time.
-func (s *Session) MkdirEach(paths []string, parents bool) error {
+// Mkdir makes directories, in order, that are 0755 and belong to 0:0. With parents
+// it makes those too, and a directory that exists is no error. The directories
+// that are made or change all get the same time.
+func (s *Session) Mkdir(paths []string, parents bool) error {
 	v := s.newView()
 	for _, path := range paths {
 		if err := v.mkdir(path, parents); err != nil {

@@ -84,7 +84,7 @@ func removal(command, name string, recursive bool) operation {
 	name = path.Join("/", name)
 	return operation{
 		command + name,
-		func(s *edit.Session) error { return s.Remove(name, recursive) },
+		func(s *edit.Session) error { return s.Remove([]string{name}, recursive) },
 		func(m model) {
 			dir := m.root.Lookup(path.Dir(name))
 			dir.Remove(path.Base(name))
@@ -97,7 +97,7 @@ func mkdirAll(name string) operation {
 	name = path.Join("/", name)
 	return operation{
 		"mkdir -p " + name,
-		func(s *edit.Session) error { return s.Mkdir(name, true) },
+		func(s *edit.Session) error { return s.Mkdir([]string{name}, true) },
 		func(m model) {
 			dir := m.root
 			for part := range strings.SplitSeq(name[1:], "/") {

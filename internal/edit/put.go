@@ -7,18 +7,15 @@ import (
 	"github.com/fsconv/fsconv/tree"
 )
 
-// Put gives a path to a copy of n and all below it. Directories merge, also
-// through symlinks, and those that exist keep their attributes. Anything else
-// replaces what had its name. Missing parents are made.
-func (s *Session) Put(path string, n *tree.Node) error { return s.put(item{path, n.Clone()}) }
-
 // An item is a node and the path that it is to have.
 type item struct {
 	path string
 	node *tree.Node
 }
 
-// put is like Put for several nodes, which it uses up. They share their notes.
+// put gives each path to its node and all below that, which it uses up.
+// Directories merge, also through symlinks, and those that exist keep their
+// attributes. Anything else replaces what had its name. Missing parents are made.
 func (s *Session) put(items ...item) error {
 	if s.options.FollowSymlinks { // which may read the volume past the editor
 		if err := s.reopen(s.time); err != nil {

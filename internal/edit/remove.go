@@ -8,9 +8,10 @@ import (
 	"github.com/fsconv/fsconv/tree"
 )
 
-// RemoveEach is like Remove for several paths, in order. The directories that
-// change all get the same time.
-func (s *Session) RemoveEach(paths []string, recursive bool) error {
+// Remove takes names away, in order; of a symlink, the link itself. A directory
+// must be empty, unless recursive is set. The directories that change all get the
+// same time.
+func (s *Session) Remove(paths []string, recursive bool) error {
 	v, dirs := s.newView(), make([]*place, len(paths))
 	for i, path := range paths {
 		p, err := v.removable(path, true) // An earlier path may yet empty it.
@@ -23,16 +24,14 @@ func (s *Session) RemoveEach(paths []string, recursive bool) error {
 		return err
 	}
 	for _, path := range paths {
-		if err := s.Remove(path, recursive); err != nil {
+		if err := s.remove(path, recursive); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// Remove takes a name away; of a symlink, the link itself. A directory must be
-// empty, unless recursive is set.
-func (s *Session) Remove(path string, recursive bool) error {
+func (s *Session) remove(path string, recursive bool) error {
 	v := s.newView()
 	p, err := v.removable(path, recursive)
 	if err != nil {

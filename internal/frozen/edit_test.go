@@ -55,7 +55,11 @@ func requireEditable(t *testing.T, name string) {
 	must(t, err)
 	defer image.Close()
 	change, _, err := image.Edit(t.Context(), edit.Options{Time: imagetest.Time}, func(s *edit.Session) error {
-		return errors.Join(s.Remove("/data", true), s.Mkdir("/new", false), s.Put("/new/file", added))
+		return errors.Join(
+			s.Remove([]string{"/data"}, true),
+			s.Mkdir([]string{"/new"}, false),
+			s.Copy([]string{"-"}, "/new/file", edit.HostOptions{Stdin: added.Reader()}),
+		)
 	})
 	must(t, err)
 	must(t, change.Play(t.Context(), edit.PlayOptions{NoSync: true}))
