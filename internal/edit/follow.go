@@ -23,17 +23,9 @@ func (v *view) followSymlinks(fit tree.FitOptions) error {
 	}
 	if count := len(b.borrowed); count > 0 {
 		v.notes = append(v.notes, tree.Note{Kind: tree.NoteSymlinks, Count: count, Paths: b.borrowed[:1],
-			Message: "made copies of what the volume has for " + counted(count, "symlink", b.borrowed[0])})
+			Message: "made copies of what the volume has for " + units.Example(count, "symlink", b.borrowed[0])})
 	}
 	return v.note(tree.FollowSymlinks(v.root.node, fit))
-}
-
-// counted ends a note's message with a count and an example.
-func counted(count int, what, example string) string {
-	if count > 1 {
-		example = "such as " + example
-	}
-	return units.Count(count, what) + ", " + example
 }
 
 // A borrower reads the view as it was, and leaves the changes for the end.

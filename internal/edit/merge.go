@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -29,7 +30,7 @@ func (v *view) merge(items []item) (err error) {
 		err = m.place(items[i])
 	}
 	if note := m.kept; note.Count > 0 {
-		note.Message = "a host directory does not change existing directories: kept the mode of " + counted(note.Count, "path", note.Message)
+		note.Message = "a host directory does not change existing directories: kept the mode of " + units.Example(note.Count, "path", note.Message)
 		v.notes = append(v.notes, note)
 	}
 	return err

@@ -1,4 +1,4 @@
-// Package units parses and prints sizes, and rounds to multiples.
+// Package units parses and prints sizes, prints counts, and rounds to multiples.
 package units
 
 import (
@@ -94,12 +94,4 @@ func ParsePercent(text string) (float64, error) {
 		return 0, fmt.Errorf("%q is not a share from 0%% to below 100%%", text)
 	}
 	return percent, nil
-}
-
-// Count prints a number with its noun: "1 path", "3 paths".
-func Count[T Integer](n T, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

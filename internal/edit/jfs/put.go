@@ -45,7 +45,7 @@ func (e *editor) Put(dir stage.Node, name string, n *tree.Node) error {
 		e.commit() // which frees what it has replaced
 	}
 	if inodes > int64(e.inodes.Count) {
-		return fault.NoFit("needs %d inodes, but the volume has %d free (remove something first, or convert it with more inodes)", inodes, e.inodes.Count)
+		return fault.NoFit("needs at least %d inodes, but the volume has %d free (remove something first, or convert it with more inodes)", inodes, e.inodes.Count)
 	}
 	ids, err := e.inodes.pop(inodes)
 	if err != nil {
@@ -74,9 +74,9 @@ func (e *editor) requireBlocks(need int64, releases bool) error {
 	const wayOut = "remove something first, or convert it to a larger image"
 	switch free := int64(e.blocks.Count); {
 	case need > free:
-		return fault.NoFit("needs %d blocks of %d bytes, but the volume has %d free (%s)", need, jfs.BlockSize, free, wayOut)
+		return fault.NoFit("needs at least %d blocks of %d bytes, but the volume has %d free (%s)", need, jfs.BlockSize, free, wayOut)
 	case need > 0 && !releases && need+spareBlocks > free:
-		return fault.NoFit("needs %d blocks of %d bytes; the volume has %d free, but keeps %d for removing names safely (%s)",
+		return fault.NoFit("needs at least %d blocks of %d bytes; the volume has %d free, but keeps %d for removing names safely (%s)",
 			need, jfs.BlockSize, free, spareBlocks, wayOut)
 	}
 	return nil

@@ -78,7 +78,7 @@ func (e *editor) reserve(count int64) error {
 	if short, err = e.readAhead(count); err != nil || short == 0 {
 		return err
 	}
-	return fault.NoFit("the change needs %s (%s), with %d free (remove something first, even the file to be replaced, or rebuild the image larger)",
+	return fault.NoFit("the change needs at least %s (%s), with %d free (remove something first, even the file to be replaced, or rebuild the image larger)",
 		units.Count(count, "block"), units.Human(count*lucarnefs.BlockSize), count-short)
 }
 

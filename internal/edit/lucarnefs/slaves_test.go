@@ -30,7 +30,7 @@ func TestSlaves(t *testing.T) {
 
 func TestSlaveRefusals(t *testing.T) {
 	d := three(t).withSlave(slave1, 4).withSlave(slave2, 5)
-	d.refuses(t, op{"d", imagetest.Sized(12 * 448)}, fault.ErrNoFit, "needs 14 blocks (7 KiB), with 13 free")
+	d.refuses(t, op{"d", imagetest.Sized(12 * 448)}, fault.ErrNoFit, "needs at least 14 blocks (7 KiB), with 13 free")
 
 	put := op{"d", imagetest.Dir()}
 	disk{d.image, d.parts[:2]}.refuses(t, put, fault.ErrDamaged, "slave volume F022 is missing")

@@ -48,7 +48,7 @@ func (e *editor) allocate(count uint64) (bitmap.Chain, error) {
 	case err != nil || free == count:
 		return c, err
 	case len(e.pending.garbage) == 0:
-		return nil, fault.NoFit("needs %s of %d bytes, but the volume has %d free; a replaced file keeps its blocks until the new one is written "+
+		return nil, fault.NoFit("needs at least %s of %d bytes, but the volume has %d free; a replaced file keeps its blocks until the new one is written "+
 			"(remove something first, or rebuild the image larger)", units.Count(count, "more block"), e.BlockSize(), free)
 	}
 	if err := e.settle(); err != nil {

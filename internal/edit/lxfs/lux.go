@@ -31,8 +31,8 @@ func (e *editor) Notes() []tree.Note {
 	example := slices.Min(hidden)
 	return []tree.Note{{
 		Kind: tree.NoteFormat,
-		Message: fmt.Sprintf("lux's loader stops at a deleted entry or the end of a directory's first block, so it will not find %s, such as %s "+
-			"(rebuild the image if it must)", units.Count(len(hidden), "name"), example),
+		Message: fmt.Sprintf("lux's loader stops at a deleted entry or the end of a directory's first block, so it will not find %s "+
+			"(rebuild the image if it must)", units.Example(len(hidden), "name", example)),
 		Count: len(hidden),
 		Paths: []string{example},
 	}}

@@ -75,7 +75,7 @@ func TestEveryBlockCanBeUsed(t *testing.T) {
 	m := build(t, 512, blocks, imagetest.Paths{"a": imagetest.Sized(9 * 512), "b": imagetest.Sized(9 * 512), "c": imagetest.Sized((free - 21) * 512)})
 	m.edit(t, remove("a"))
 	_, err := m.try(t, put("b", imagetest.Sized(10*512)))
-	if !errors.Is(err, fault.ErrNoFit) || !strings.Contains(err.Error(), "needs 11 more blocks of 512 bytes, but the volume has 10 free") {
+	if !errors.Is(err, fault.ErrNoFit) || !strings.Contains(err.Error(), "needs at least 11 more blocks of 512 bytes, but the volume has 10 free") {
 		t.Errorf("one block too many: %v", err)
 	}
 	// The second file needs the blocks that the first sets free.

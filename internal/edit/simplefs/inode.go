@@ -76,7 +76,7 @@ func (e *editor) freeInodes(count int) ([]int64, error) {
 	var numbers []int64
 	for ; len(numbers) < count; e.nextInode++ {
 		if e.nextInode >= e.InodeEnd() {
-			return nil, fault.NoFit("the volume has too few free inodes: %d more needed, %d left of %d (remove something first, or rebuild it with more inodes)",
+			return nil, fault.NoFit("the volume has too few free inodes: at least %d more needed, %d left of %d (remove something first, or rebuild it with more inodes)",
 				count, len(numbers), e.InodeEnd()-simplefs.RootInode)
 		}
 		n, err := e.load(e.nextInode)

@@ -53,7 +53,7 @@ func (m *Bitmap) Take(count int64) ([]bitmap.Run, error) {
 	case err != nil || count == 0:
 		return nil, err
 	case found < count:
-		return nil, fault.NoFit("the volume has too few free %ss: %d more needed, %d left of %d (remove something first, or rebuild it larger)",
+		return nil, fault.NoFit("the volume has too few free %ss: at least %d more needed, %d left of %d (remove something first, or rebuild it larger)",
 			m.area.Unit, count, found, m.area.End-m.area.First)
 	}
 	m.next = runs[len(runs)-1].End()

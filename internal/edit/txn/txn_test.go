@@ -89,7 +89,7 @@ func TestWhatIsFreedWaitsForACommit(t *testing.T) {
 	if len(d.commits) != 1 || bitmap.Get(d.data[blockSize:], 3) || m.Taken() != 10 {
 		t.Errorf("after %d commits the disk is %v, with %d taken", len(d.commits), d.data, m.Taken())
 	}
-	if _, err := m.Take(2); !errors.Is(err, fault.ErrNoFit) || !strings.Contains(err.Error(), "inodes: 2 more needed, 1 left of 18") {
+	if _, err := m.Take(2); !errors.Is(err, fault.ErrNoFit) || !strings.Contains(err.Error(), "inodes: at least 2 more needed, 1 left of 18") {
 		t.Errorf("got %v", err)
 	}
 }
