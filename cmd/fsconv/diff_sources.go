@@ -141,14 +141,18 @@ func (d *comparison) read(ctx context.Context, s, other side) (*tree.Node, tree.
 	if err != nil {
 		return nil, info.Traits, err
 	}
-	// Every partition repeats the notes of its disk.
+	d.tell(notes)
+	glob.Prune(root, d.excluded, "/")
+	return root, info.Traits, nil
+}
+
+// tell prints and keeps the notes that are new. Every partition repeats those of its disk.
+func (d *comparison) tell(notes []tree.Note) {
 	notes = slices.DeleteFunc(notes, func(n tree.Note) bool {
 		return slices.ContainsFunc(d.notes, func(seen tree.Note) bool { return seen.Message == n.Message })
 	})
 	d.console.printNotes("", notes)
 	d.notes = append(d.notes, notes...)
-	glob.Prune(root, d.excluded, "/")
-	return root, info.Traits, nil
 }
 
 // readDirectory leaves out what a build would have: the image itself, if it
@@ -162,7 +166,8 @@ func (d *comparison) readDirectory(ctx context.Context, s, other side) (*tree.No
 			options.Outputs = []string{other.Path}
 		}
 	}
-	root, _, err := hostdir.Read(ctx, s.Path, options)
+	root, notes, err := hostdir.Read(ctx, s.Path, options)
+	d.tell(notes)
 	if err == nil && d.owner != nil {
 		for _, n := range root.All() {
 			n.UID, n.GID, n.Absent = d.owner.UID, d.owner.GID, n.Absent&^tree.AttrOwner

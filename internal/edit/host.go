@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/glob"
 	"github.com/fsconv/fsconv/internal/hostdir"
 	"github.com/fsconv/fsconv/manifest"
@@ -96,7 +97,7 @@ func (s *Session) readHost(path string, exclude *glob.Set, o HostOptions) (*tree
 	var n *tree.Node
 	if info.IsDir() {
 		options.Exclude = exclude
-		n, _, err = hostdir.Read(s.ctx, path, options)
+		n, err = s.readDirectory(path, options)
 	} else {
 		n, err = s.readLeaf(path, options)
 	}
@@ -106,7 +107,18 @@ func (s *Session) readHost(path string, exclude *glob.Set, o HostOptions) (*tree
 	return n, s.refuseImage(path, n)
 }
 
-// readLeaf reads a host path that is not a directory.
+// readDirectory keeps the notes of the reading, and applies Options.Strict to them.
+func (s *Session) readDirectory(path string, o hostdir.Options) (*tree.Node, error) {
+	n, notes, err := hostdir.Read(s.ctx, path, o)
+	for _, note := range notes {
+		if note.Loss && s.options.Strict {
+			return nil, fault.Unsupported("%s (strict forbids this)", note.Message)
+		}
+	}
+	return n, s.note(notes, err)
+}
+
+// readLeaf reads a host path that is not a directory, of which there are no notes.
 func (s *Session) readLeaf(path string, o hostdir.Options) (*tree.Node, error) {
 	realPath, err := filepath.EvalSymlinks(path)
 	if err != nil {
