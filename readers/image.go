@@ -18,6 +18,11 @@ type image struct {
 
 func (im image) device() *scan.Device { return scan.NewSparseDevice(im.data, im.size, im.extents) }
 
+// file returns a range of the image as a file, which errors call title.
+func (im image) file(title string, offset, size int64) *tree.Node {
+	return &tree.Node{Kind: tree.File, Mode: tree.File.DefaultMode(), Size: size, Content: &window{im, title, offset, size}}
+}
+
 // A window is a range of an image, as the content of a file.
 type window struct {
 	image        image

@@ -142,14 +142,13 @@ func sourceNote(title, text string) tree.Note {
 // A hole is zeros that took no space in the source, not space that is unused.
 // Reading what a partition has past the end of the image is an error.
 func (s *Source) Raw() *tree.Node {
-	if s.IsDir {
+	switch {
+	case s.IsDir:
 		return nil
+	case s.Picked != nil:
+		return s.Picked.Raw()
 	}
-	w := &window{image: s.image, title: s.title, size: s.image.size}
-	if v := s.Picked; v != nil {
-		w.title, w.offset, w.size = v.title(), v.Offset, v.Size
-	}
-	return &tree.Node{Kind: tree.File, Mode: tree.File.DefaultMode(), Size: w.size, Content: w}
+	return s.image.file(s.title, 0, s.image.size)
 }
 
 // Close releases the source and its temporary files.

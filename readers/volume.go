@@ -108,6 +108,14 @@ func (v *Volume) File(ctx context.Context, path string) (*tree.Node, []tree.Note
 	}
 }
 
+// Raw is like [Source.Raw] for this volume, whether or not it was picked or can be read.
+func (v *Volume) Raw() *tree.Node {
+	if v.source.IsDir {
+		return nil
+	}
+	return v.source.image.file(v.title(), v.Offset, v.Size)
+}
+
 // read returns the tree, or at least the part along the names in only.
 func (v *Volume) read(ctx context.Context, only []string) (*tree.Node, []tree.Note, error) {
 	s := v.source

@@ -96,7 +96,7 @@ func (d *comparison) partitions(ctx context.Context, number int, a, b side) erro
 	case whole.A != whole.B:
 		whole.What = diffFormat
 	default:
-		found, err := tree.Diff(ctx, a.raw(), b.raw(), tree.Traits{}, tree.Traits{})
+		found, err := tree.Diff(ctx, a.volume.Raw(), b.volume.Raw(), tree.Traits{}, tree.Traits{})
 		if len(found) == 0 {
 			return err
 		}
@@ -185,11 +185,4 @@ func (s side) format() string {
 		return tree.Missing
 	}
 	return cmp.Or(s.volume.Format, "no known format") + when(s.volume.Master != nil, " slave")
-}
-
-// raw returns the bytes of one partition of a whole disk.
-func (s side) raw() *tree.Node {
-	s.Picked = s.volume
-	defer func() { s.Picked = nil }()
-	return s.Raw()
 }
