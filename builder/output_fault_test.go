@@ -67,7 +67,7 @@ func TestASourceThatChangesLeavesNothing(t *testing.T) {
 		must(t, err)
 		b := planFrom(t, "root.tar", o)
 		must(t, os.Truncate("root.tar", faultFileSize/2))
-		requireError(t, b.Write(t.Context()), "became shorter")
+		requireError(t, b.Write(t.Context()), "root.tar: the image became shorter")
 
 		b = planFrom(t, "root", o)
 		for want, size := range map[string]int64{"grew": faultFileSize + 1, "shrank": faultFileSize - 1} {

@@ -76,7 +76,7 @@ func (v *Volume) refusal(device *scan.Device) error {
 	head, err := readHead(device)
 	switch {
 	case err != nil:
-		return withoutPath(err)
+		return fault.WithoutPath(err)
 	case v.Format != "":
 		return foreignError(v.Format)
 	case v.Size == 0:

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -39,7 +40,7 @@ func (w *window) ReadAt(p []byte, offset int64) (int, error) {
 	}
 	inside := p[:min(int64(len(p)), w.size-offset)]
 	if err := scan.NewDevice(w.image.data, w.image.size).Fill(inside, w.offset+offset); err != nil {
-		return 0, fmt.Errorf("%s: %w", w.title, withoutPath(err))
+		return 0, fmt.Errorf("%s: %w", w.title, fault.WithoutPath(err))
 	}
 	if len(inside) < len(p) {
 		return len(inside), io.EOF

@@ -11,6 +11,7 @@ import (
 	"github.com/fsconv/fsconv/internal/compress"
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/hostfs"
+	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -29,7 +30,7 @@ func (s *Source) load(ctx context.Context) error {
 	info, err := os.Stat(s.Path)
 	switch {
 	case err != nil:
-		return withoutPath(err)
+		return fault.WithoutPath(err)
 	case info.IsDir():
 		s.IsDir = true
 		return nil
@@ -38,11 +39,11 @@ func (s *Source) load(ctx context.Context) error {
 	case info.Mode()&(fs.ModeNamedPipe|fs.ModeSocket) != 0:
 		return s.loadStream(ctx, func() (io.ReadCloser, error) {
 			file, err := os.Open(s.Path) // waits for a writer
-			return file, withoutPath(err)
+			return file, fault.WithoutPath(err)
 		})
 	}
 	if s.file, err = os.Open(s.Path); err != nil {
-		return withoutPath(err)
+		return fault.WithoutPath(err)
 	}
 	return s.loadFile(ctx, s.file)
 }
@@ -70,23 +71,32 @@ func atStartOfRegular(file *os.File) bool {
 func (s *Source) loadFile(ctx context.Context, file *os.File) error {
 	size, err := hostSize(file)
 	if err != nil {
-		return withoutPath(err)
+		return fault.WithoutPath(err)
 	}
 	head := make([]byte, min(size, compress.HeadSize))
 	if _, err := file.ReadAt(head, 0); err != nil {
-		return withoutPath(err)
+		return fault.WithoutPath(err)
 	}
 	if compress.Detect(head) != compress.None {
 		return s.loadStream(ctx, func() (io.ReadCloser, error) { return io.NopCloser(io.NewSectionReader(file, 0, size)), nil })
 	}
-	s.image = image{file, size, sync.OnceValue(func() []tree.Extent { return hostfs.Extents(file, size) })}
+	s.image = image{hostFile{file, s.title, size}, size, sync.OnceValue(func() []tree.Extent { return hostfs.Extents(file, size) })}
 	return nil
 }
 
-// withoutPath drops the operation and the path, which the caller gives better.
-func withoutPath(err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathErr.Err
+// A hostFile is a source that is read where it lies. Content is read long after
+// the source was opened, by code that cannot tell whose it is, so an early end
+// names the source as the system's own errors do.
+type hostFile struct {
+	file  *os.File
+	title string
+	size  int64 // when it was opened
+}
+
+func (f hostFile) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := f.file.ReadAt(p, offset)
+	if end := offset + int64(n); errors.Is(err, io.EOF) && end < f.size {
+		err = &fs.PathError{Op: "read", Path: f.title, Err: scan.ShorterError(end)}
 	}
-	return err
+	return n, err
 }

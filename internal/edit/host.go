@@ -185,8 +185,5 @@ func chown(n *tree.Node, owner manifest.Owner) {
 
 // hostError names a path of the host once, and not the system call.
 func hostError(path string, err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
-	return fmt.Errorf("%s: %w", path, err)
+	return fmt.Errorf("%s: %w", path, fault.WithoutPath(err))
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/hostfs"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -78,7 +79,7 @@ func (x *extraction) restoreXattrs(item hostfs.Item, at location, n *tree.Node) 
 	// Backwards, "user." precedes an ACL, which may end this user's right to write.
 	for _, xattr := range slices.Backward(n.Xattrs) {
 		if err := item.SetXattr(xattr); err != nil {
-			failure = fmt.Errorf("%q: %w", xattr.Name, cause(err))
+			failure = fmt.Errorf("%q: %w", xattr.Name, fault.WithoutPath(err))
 		}
 	}
 	if failure != nil {

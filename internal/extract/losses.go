@@ -1,12 +1,11 @@
 package extract
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
 	"strconv"
 	"sync"
 
+	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -69,7 +68,7 @@ func (l *losses) add(what loss, at location, reason error) {
 	defer l.mu.Unlock()
 	t := &l.tallies[what]
 	if t.count++; t.count == 1 || path < t.example {
-		t.example, t.reason = path, cause(reason)
+		t.example, t.reason = path, fault.WithoutPath(reason)
 	}
 }
 
@@ -90,14 +89,6 @@ func (l *losses) notes() []tree.Note {
 		})
 	}
 	return notes
-}
-
-// cause strips the host's path from an error.
-func cause(err error) error {
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		return e.Err
-	}
-	return err
 }
 
 // show quotes a path that would garble a message.

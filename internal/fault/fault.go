@@ -4,6 +4,7 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 )
 
 // The classes, for [errors.Is]. Package tree exports them to users.
@@ -26,6 +27,15 @@ func Unsupported(format string, args ...any) error {
 // NoFit reports something too large for the space that it was given.
 func NoFit(format string, args ...any) error {
 	return &classified{ErrNoFit, fmt.Errorf(format, args...)}
+}
+
+// WithoutPath drops the operation and the host path from an error of the system,
+// for a caller that names the place better.
+func WithoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
 }
 
 type classified struct{ class, err error }

@@ -78,9 +78,14 @@ func (d *Device) Fill(p []byte, offset int64) error {
 	case n == len(p):
 		return nil
 	case errors.Is(err, io.EOF):
-		return fault.Damaged("the image became shorter while it was read, at byte %d", d.start+offset+int64(n))
+		return ShorterError(d.start + offset + int64(n))
 	}
 	return err
+}
+
+// ShorterError is for an image that ends at an offset within the size that it had.
+func ShorterError(offset int64) error {
+	return fault.Damaged("the image became shorter while it was read, at byte %d", offset)
 }
 
 // Bytes is like Fill, but allocates, once the range is known to be there.
