@@ -3,14 +3,11 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/readers"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -159,41 +156,4 @@ func checkVolume(ctx context.Context, volume *readers.Volume, optional bool) (ch
 	}
 	v.Damaged = slices.ContainsFunc(v.Findings, finding.isDamage)
 	return v, nil
-}
-
-func (r *checkReport) print(c *console) {
-	image := escapeMessage(string(r.Image))
-	printFindings(c, image, r.Findings)
-	for _, v := range r.Partitions {
-		title := image + when(v.Number > 0, ": "+partitionTitle(v.Number, string(v.Name)))
-		if v.Repair != nil {
-			v.Repair.print(c, title, v.Damaged)
-		}
-		printFindings(c, title, v.Findings)
-		fmt.Fprintf(c.out, "%s: %s\n", title, v.verdict())
-	}
-	if len(r.Partitions) == 0 && !r.Damaged {
-		fmt.Fprintf(c.out, "%s: no partitions\n", image)
-	}
-}
-
-func printFindings(c *console, title string, found []finding) {
-	for _, f := range found {
-		fmt.Fprintf(c.out, "%s: %s: %s\n", title, f.Severity, escape(f.line, isControl))
-	}
-}
-
-func (v checkedVolume) verdict() string {
-	format := when(v.Format != "", v.Format+", ")
-	switch {
-	case !v.Checked:
-		return "not checked: " + escapeMessage(string(v.Reason))
-	case v.Master != 0:
-		return format + "a slave, checked with partition " + strconv.Itoa(v.Master)
-	case v.Damaged:
-		return format + "damaged, " + units.Count(len(v.Findings), "finding")
-	case len(v.Findings) > 0:
-		return format + "no damage, " + units.Count(len(v.Findings), "finding")
-	}
-	return format + "clean"
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/fsconv/fsconv/internal/edit"
@@ -79,20 +78,4 @@ func partitionNumber(v *readers.Volume) int {
 		return 0
 	}
 	return v.Partition.Number
-}
-
-func (r *repairJSON) print(c *console, title string, damaged bool) {
-	if r.Recovered {
-		fmt.Fprintf(c.out, "%s: recovered from a change that was cut short\n", title)
-	}
-	for _, f := range r.Fixed {
-		fmt.Fprintf(c.out, "%s: repaired: %s\n", title, escape(f.line, isControl))
-	}
-	switch {
-	case r.Refused == "":
-	case damaged:
-		fmt.Fprintf(c.out, "%s: not repaired: a volume that has damage is never written to\n", title)
-	default:
-		fmt.Fprintf(c.out, "%s: not repaired: %s\n", title, escapeMessage(string(r.Refused)))
-	}
 }

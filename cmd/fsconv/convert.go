@@ -49,10 +49,6 @@ func addConversionFlags(cmd *cobra.Command, v *builder.Conversion) {
 		return &scheme, err
 	}
 	parseFree := func(text string) (*manifest.Free, error) { return manifest.ParseFree(text, flagSectorSize) }
-	setOwner := func(text string) (err error) {
-		v.Owner, v.KeepOwners, err = manifest.ParseOwner(text)
-		return err
-	}
 	formats := strings.Join(writers.Names(), ", ")
 
 	flags := cmd.Flags()
@@ -61,7 +57,7 @@ func addConversionFlags(cmd *cobra.Command, v *builder.Conversion) {
 	flags.Var(into(&v.Size, parseSize), "size", "the `SIZE` to make it (default: as small as fits)")
 	flags.Var(into(&v.Free, parseFree), "free", "with no --size, leave this `SIZE` or share free (default 10%)")
 	flags.StringVar(&v.Label, "label", "", "the volume's `LABEL` (default: the source's)")
-	flags.Var(parsedFlag(setOwner), "owner", "give every path to `UID:GID`; keep leaves a directory's own")
+	flags.Var(intoOwner(&v.Owner, &v.KeepOwners), "owner", "give every path to `UID:GID`; keep leaves a directory's own")
 	flags.StringArrayVar(&v.Exclude, "exclude", nil, "leave out the paths that match `GLOB` (repeatable)")
 	flags.VarP(intoMap(&v.Options), "option", "O", "set an option of the format, as `OPTION=VALUE` (repeatable)")
 	flags.BoolVar(&v.FollowSymlinks, "follow-symlinks", false, "replace symlinks by what they name inside the tree")

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -32,7 +31,7 @@ Exit status: 0 no difference, 1 a difference, 2 they could not be compared.`,
   fsconv diff --json rootfs.tar.zst root.lxfs`,
 		Args: operands("A", "B"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if args[0] == "-" && args[1] == "-" {
+			if args[0] == standardStream && args[1] == standardStream {
 				return usageError(cmd, "A and B cannot both be standard input")
 			}
 			if err := d.compare(cmd.Context(), args[0], args[1]); err != nil {
@@ -53,14 +52,10 @@ Exit status: 0 no difference, 1 a difference, 2 they could not be compared.`,
 			return nil
 		},
 	}
-	setOwner := func(text string) (err error) {
-		d.owner, d.keepOwners, err = manifest.ParseOwner(text)
-		return err
-	}
 	flags := cmd.Flags()
 	flags.Var(parsedFlag(d.ignore), "ignore", "pass over these `ASPECTS`: "+listIgnorable()+" (repeatable)")
 	flags.StringArrayVar(&d.exclude, "exclude", nil, "leave out the paths that match `GLOB` (repeatable)")
-	flags.Var(parsedFlag(setOwner), "owner", "take every path of a directory as `UID:GID`'s; keep leaves its own")
+	flags.Var(intoOwner(&d.owner, &d.keepOwners), "owner", "take every path of a directory as `UID:GID`'s; keep leaves its own")
 	addJSONFlag(cmd, &asJSON)
 	d.source.add(cmd, c)
 	return cmd

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fsconv/fsconv/internal/units"
+	"github.com/fsconv/fsconv/manifest"
 )
 
 // A parsedFlag hands each value that a flag is given to a function.
@@ -39,6 +40,14 @@ func intoMap(target *map[string]string) parsedFlag {
 		}
 		(*target)[name] = value
 		return nil
+	}
+}
+
+// intoOwner returns a flag that takes UID:GID, or keep.
+func intoOwner(owner **manifest.Owner, keep *bool) parsedFlag {
+	return func(text string) (err error) {
+		*owner, *keep, err = manifest.ParseOwner(text)
+		return err
 	}
 }
 

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"strings"
-
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -23,12 +21,11 @@ func describeHolds(t tree.Traits) holdsReport {
 	}
 }
 
-// kindNames spells kinds as ls --json does.
 func kindNames(set tree.Kinds) []string {
 	names := []string{}
 	for kind := tree.File; kind <= tree.Socket; kind++ {
 		if set.Has(kind) {
-			names = append(names, strings.ReplaceAll(strings.ToLower(kind.String()), " ", "-"))
+			names = append(names, kindName(kind))
 		}
 	}
 	return names

@@ -25,7 +25,7 @@ to ` + defaultManifest + `, and - is standard output. Nothing is ever overwritte
 		Args: operands("[MANIFEST]"),
 		RunE: func(_ *cobra.Command, args []string) error {
 			name := append(args, defaultManifest)[0]
-			if name == "-" {
+			if name == standardStream {
 				fmt.Fprint(c.out, starterManifest)
 				return nil
 			}

@@ -44,6 +44,11 @@ func mapped[From, To any](items []From, convert func(From) To) []To {
 
 func texts(items []string) []text { return mapped(items, func(s string) text { return text(s) }) }
 
+// kindName spells a kind in lower case, with hyphens.
+func kindName(kind tree.Kind) string {
+	return strings.ReplaceAll(strings.ToLower(kind.String()), " ", "-")
+}
+
 type noteJSON struct {
 	Kind    tree.NoteKind `json:"kind"`
 	Loss    bool          `json:"loss"`

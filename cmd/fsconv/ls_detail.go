@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"path"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/fsconv/fsconv/internal/unixmode"
@@ -91,7 +90,7 @@ type xattrJSON struct {
 func newEntryJSON(at string, n *tree.Node, links int) entryJSON {
 	e := entryJSON{
 		Path: text(at), PathBytes: exact(at), Name: text(path.Base(at)),
-		Type:    strings.ReplaceAll(strings.ToLower(n.Kind.String()), " ", "-"),
+		Type:    kindName(n.Kind),
 		Mode:    when(!n.Absent.Has(tree.AttrMode), n.Mode.String()),
 		Size:    listedSize(n),
 		Links:   links,

@@ -1,8 +1,8 @@
 // Fsconv builds disk images and converts file systems, without root and
 // without helper programs. Run "fsconv --help" for its commands.
 //
-// This package holds flags, progress and printing, one file to a command. It
-// alone reads the environment and writes to the standard streams.
+// This package holds flags, progress and printing, in files named after the
+// commands. It alone reads the environment and writes to the standard streams.
 package main
 
 import (

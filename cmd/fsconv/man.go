@@ -35,13 +35,3 @@ if it is missing. The pages are dated by SOURCE_DATE_EPOCH, or not at all.`,
 		},
 	}
 }
-
-// subcommands returns those that --help lists, but for help itself.
-func subcommands(cmd *cobra.Command) (listed []*cobra.Command) {
-	for _, sub := range cmd.Commands() {
-		if sub.IsAvailableCommand() {
-			listed = append(listed, sub)
-		}
-	}
-	return listed
-}

@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fsconv/fsconv/internal/edit"
-	"github.com/fsconv/fsconv/manifest"
 )
 
 func newPut(c *console) *cobra.Command {
@@ -37,12 +36,8 @@ parents are made. Whatever the format cannot hold gets a note or an error.
 			return flags.change(cmd, c, args[0], func(s *edit.Session) error { return s.Copy(from, to, host) })
 		},
 	}
-	setOwner := func(text string) (err error) {
-		host.Owner, host.KeepOwners, err = manifest.ParseOwner(text)
-		return err
-	}
 	set, o := cmd.Flags(), &flags.options
-	set.Var(parsedFlag(setOwner), "owner", "give every path to `UID:GID`; keep leaves the host's")
+	set.Var(intoOwner(&host.Owner, &host.KeepOwners), "owner", "give every path to `UID:GID`; keep leaves the host's")
 	set.StringArrayVar(&host.Exclude, "exclude", nil, "leave out the paths in a directory that match `GLOB` (repeatable)")
 	set.BoolVar(&o.FollowSymlinks, "follow-symlinks", false, "replace symlinks by what they name inside the image")
 	set.BoolVar(&o.SkipUnsupported, "skip-unsupported", false, "leave out, and list, the paths that the format cannot hold")

@@ -86,16 +86,21 @@ func noCommand(root *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return nil
 	}
-	var names []string
-	for _, cmd := range root.Commands() {
-		if cmd.IsAvailableCommand() {
-			names = append(names, cmd.Name())
-		}
-	}
+	names := mapped(subcommands(root), (*cobra.Command).Name)
 	if nearest, ok := suggest.Nearest(args[0], names); ok {
 		return fmt.Errorf("unknown command %q (did you mean %q?)", args[0], nearest)
 	}
 	return usageError(root, "unknown command %q", args[0])
+}
+
+// subcommands returns those that --help lists, but for help itself.
+func subcommands(cmd *cobra.Command) (listed []*cobra.Command) {
+	for _, sub := range cmd.Commands() {
+		if sub.IsAvailableCommand() {
+			listed = append(listed, sub)
+		}
+	}
+	return listed
 }
 
 // operands accepts the arguments that names describe, as a synopsis would:

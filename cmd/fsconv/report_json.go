@@ -1,0 +1,68 @@
+package main
+
+import (
+	"time"
+
+	"github.com/fsconv/fsconv/builder"
+	"github.com/fsconv/fsconv/partition"
+)
+
+type buildJSON struct {
+	Output     text             `json:"output"`
+	DryRun     bool             `json:"dry_run"`
+	Size       int64            `json:"size"`
+	SHA256     string           `json:"sha256,omitempty"`
+	Table      partition.Scheme `json:"table"`
+	SectorSize int              `json:"sector_size"`
+	UUID       string           `json:"uuid,omitempty"`
+	Signature  string           `json:"signature,omitempty"`
+	Timestamp  string           `json:"timestamp"`
+	GPTOffset  int64            `json:"gpt_offset,omitempty"`
+	Raw        []blobJSON       `json:"raw"`
+	Partitions []builtJSON      `json:"partitions"`
+	Notes      []noteJSON       `json:"notes"`
+}
+
+type blobJSON struct {
+	Path   text                 `json:"path"`
+	Offset int64                `json:"offset"`
+	Size   int64                `json:"size"`
+	Holes  []builder.HoleReport `json:"holes"`
+}
+
+type builtJSON struct {
+	Number   int        `json:"number"`
+	Name     text       `json:"name,omitempty"`
+	Type     string     `json:"type,omitempty"`
+	MBRType  string     `json:"mbr_type,omitempty"`
+	PartUUID string     `json:"partuuid,omitempty"`
+	Bootable bool       `json:"bootable"`
+	Offset   int64      `json:"offset"`
+	Size     int64      `json:"size"`
+	Format   string     `json:"format,omitempty"`
+	Label    text       `json:"label,omitempty"`
+	UUID     string     `json:"uuid,omitempty"`
+	Free     amount     `json:"free,omitzero"`
+	Paths    int        `json:"paths"`
+	Notes    []noteJSON `json:"notes"`
+}
+
+func newBuildJSON(r builder.Report, dryRun bool) buildJSON {
+	return buildJSON{
+		Output: text(r.Output), DryRun: dryRun, Size: r.Size, SHA256: r.SHA256,
+		Table: r.Table, SectorSize: r.SectorSize, UUID: r.UUID, Signature: r.Signature,
+		Timestamp: r.Timestamp.UTC().Format(time.RFC3339Nano),
+		Notes:     notesJSON(r.Notes),
+		GPTOffset: r.GPTOffset,
+		Raw: mapped(r.Raw, func(b builder.BlobReport) blobJSON {
+			return blobJSON{Path: text(b.Path), Offset: b.Offset, Size: b.Size, Holes: b.Holes}
+		}),
+		Partitions: mapped(r.Partitions, func(p builder.PartitionReport) builtJSON {
+			return builtJSON{
+				Number: p.Number, Name: text(p.Name), Type: p.Type, MBRType: p.MBRType, PartUUID: p.PartUUID, Bootable: p.Bootable,
+				Offset: p.Offset, Size: p.Size, Format: p.Format, Label: text(p.Label), UUID: p.UUID,
+				Free: amount(p.Free), Paths: p.Paths, Notes: notesJSON(p.Notes),
+			}
+		}),
+	}
+}
