@@ -11,6 +11,10 @@ import (
 
 // A Manifest describes one image. The zero value of every field is its default.
 // Host paths are ready to open: Load has joined them to the manifest's folder.
+//
+// An image's default ids derive from a hash of this type as JSON. For them to stay,
+// no field here or in the types below may be renamed or moved, and a new one needs
+// the tag `json:",omitzero"`.
 type Manifest struct {
 	Path       string // of the file that Load read
 	Output     string

@@ -1,4 +1,4 @@
-// Package bitmap keeps track of which blocks or inodes are in use.
+// Package bitmap keeps track of which blocks or inodes are in use, and of runs of them.
 //
 // A checker claims what it meets in a [Set], and compares that with the
 // volume's own bitmap. A writer makes such a bitmap with [Fill]. On disk, bit n

@@ -1,4 +1,4 @@
-// Package testkit gives tests their outside judges and sample images.
+// Package testkit gives tests their outside judges.
 package testkit
 
 import (
