@@ -167,7 +167,11 @@ func (f *fitter) checkNode(n *Node, held Attr) error {
 	case n.Kind == Symlink && exceeds(len(n.Target), f.MaxTarget):
 		return refuse(follow, "symlink target has %d bytes; %s allows %d", len(n.Target), f.Format, f.MaxTarget)
 	case n.Kind == File && exceeds(n.Size, f.MaxFileSize):
-		return refuse(exclude, "file has %d bytes; %s allows %d", n.Size, f.Format, f.MaxFileSize)
+		wayOut := exclude
+		if f.LargerFormat != "" {
+			wayOut = "use " + f.LargerFormat + ", " + exclude
+		}
+		return refuse(wayOut, "file has %d bytes; %s allows %d", n.Size, f.Format, f.MaxFileSize)
 	case n.Kind.IsDevice() && exceeds(n.Device.Major, f.MaxDevice.Major):
 		return refuse(exclude, "major device number is %d; %s allows %d", n.Device.Major, f.Format, f.MaxDevice.Major)
 	case n.Kind.IsDevice() && exceeds(n.Device.Minor, f.MaxDevice.Minor):

@@ -69,6 +69,9 @@ type Limits struct {
 	MaxTime     Time
 	UTF8        bool // names must be valid UTF-8
 
+	// LargerFormat, if set, is offered for a file above MaxFileSize.
+	LargerFormat string
+
 	// The rest is for what a number cannot say. Each may be nil. An error gives
 	// the value, the limit and, in brackets, the way out; Fit adds the path.
 

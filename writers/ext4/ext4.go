@@ -84,18 +84,27 @@ func (d dialect) limits(s plan.Settings) (tree.Limits, error) {
 		return tree.Limits{}, err
 	}
 	return tree.Limits{
-		Format:      d.name(),
-		Traits:      ext4.Traits,
-		MaxName:     255,
-		MaxTarget:   min(int(c.blockSize)-1, maxTarget),
-		MaxFileSize: c.maxFileSize(),
-		MaxDevice:   unixmode.MaxDevice32,
-		MaxLinks:    ext4.MaxLinks,
-		MaxSubdirs:  d.maxSubdirs(),
-		MinTime:     ext4.MinTime,
-		MaxTime:     ext4.MaxTime,
-		KeepXattrs:  func(n *tree.Node) []tree.Xattr { return keepXattrs(n, int(c.blockSize)) },
+		Format:       d.name(),
+		Traits:       ext4.Traits,
+		MaxName:      255,
+		MaxTarget:    min(int(c.blockSize)-1, maxTarget),
+		MaxFileSize:  c.maxFileSize(),
+		LargerFormat: d.largerFormat(),
+		MaxDevice:    unixmode.MaxDevice32,
+		MaxLinks:     ext4.MaxLinks,
+		MaxSubdirs:   d.maxSubdirs(),
+		MinTime:      ext4.MinTime,
+		MaxTime:      ext4.MaxTime,
+		KeepXattrs:   func(n *tree.Node) []tree.Xattr { return keepXattrs(n, int(c.blockSize)) },
 	}, nil
+}
+
+// largerFormat names the dialect whose extents reach further than d's pointers.
+func (d dialect) largerFormat() string {
+	if d == fourth {
+		return ""
+	}
+	return fourth.name()
 }
 
 // maxSubdirs returns 0 for ext4, where dir_nlink lifts the limit.

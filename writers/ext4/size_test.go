@@ -3,6 +3,7 @@ package ext4
 import (
 	"io"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/fsconv/fsconv/internal/plan"
@@ -150,6 +151,20 @@ func TestOnlyALargeVolumeIs64Bit(t *testing.T) {
 	for size, want := range map[int64]int64{16<<40 - 4096: 0, 16 << 40: 64, mostBlocks(4096, true) * 4096: 64} {
 		if s := v.newImage(&plan.Request{}, size).superblock(0); s.DescriptorSize != want || !s.Consistent() {
 			t.Errorf("%d bytes give %+v", size, s)
+		}
+	}
+}
+
+func TestATooLargeFileIsPointedToExt4(t *testing.T) {
+	for f, want := range map[*plan.Format]string{Ext2: "(use ext4, exclude it", Ext3: "(use ext4, exclude it", Ext4: "(exclude it"} {
+		limits, err := f.Limits(plan.Settings{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		root := tree.NewDir()
+		root.Set("large", imagetest.Sparse(limits.MaxFileSize+1, nil))
+		if _, err := tree.Fit(root, limits, tree.FitOptions{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", f.Name, err, want)
 		}
 	}
 }
