@@ -12,12 +12,30 @@ import (
 	"time"
 )
 
-// copyExample returns a copy of an example's folder that a test may change.
+// copyExample returns a copy of an example's folder that a test may change. It
+// leaves out symlinks: a user may have linked an input of their own there, and
+// a test would write its stand-in through the link.
 func copyExample(t *testing.T, name string) string {
 	t.Helper()
 	dir := t.TempDir()
 	must(t, os.CopyFS(dir, os.DirFS(name)))
+	eachPath(t, dir, func(path string, info fs.FileInfo) error {
+		if info.Mode().Type() == fs.ModeSymlink {
+			return os.Remove(path)
+		}
+		return nil
+	})
 	return dir
+}
+
+func TestAStandInSparesALinkedInput(t *testing.T) {
+	example, input := t.TempDir(), filepath.Join(t.TempDir(), "mine.tar")
+	writeFile(t, input, []byte("mine"))
+	if err := os.Symlink(input, filepath.Join(example, "rootfs.tar")); err != nil {
+		t.Skip(err)
+	}
+	writeFile(t, filepath.Join(copyExample(t, example), "rootfs.tar"), []byte("stand-in"))
+	sameBytes(t, "the user's input", readFile(t, input), []byte("mine"))
 }
 
 func readFile(t *testing.T, path string) []byte {
