@@ -11,7 +11,7 @@ import (
 // SlaveOf is the option that makes a volume a slave: one that has no tree, and
 // takes what its master has no room for. See [Format.MaxSlaves].
 var SlaveOf = Option[string]{
-	About: About{Name: "slave-of", Help: "The name of a partition in this format, with a size: take what it has no room for"},
+	About: About{Name: "slave-of", Help: "the name of a master partition, whose overflow this one takes"},
 	Parse: func(text string) (string, error) {
 		if text == "" {
 			return "", errors.New("the name is empty (give the master partition's)")
