@@ -34,6 +34,9 @@ func TestPick(t *testing.T) {
 	if !bytes.Equal(content(t, piped.Raw()), second) {
 		t.Error("Raw is not the partition")
 	}
+	if !bytes.Equal(content(t, open(t, path, none).Volumes[1].Raw()), second) {
+		t.Error("Raw of a volume that was not picked is not the partition")
+	}
 	for e := range piped.Raw().Data(1) {
 		if e.Offset != 0 || e.Length >= units.MiB {
 			t.Errorf("data at %v of a nearly empty volume", e)
