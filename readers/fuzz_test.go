@@ -28,7 +28,7 @@ func FuzzOpen(f *testing.F) {
 		volumes = append(volumes, imagetest.Write(f, format, root, plan.Request{Settings: plan.Settings{Options: options[name]}}))
 	}
 	mbr := tightDisk(f, partition.MBR, volumes[2:6]...)
-	sources := append(volumes, mbr, tightDisk(f, partition.GPT, volumes[5:7]...), asQcow2(f, mbr),
+	sources := append(slices.Clone(volumes), mbr, tightDisk(f, partition.GPT, volumes[5:7]...), asQcow2(f, mbr),
 		slices.Concat(volumes[1], packed(f, compress.Gzip, volumes[1])), packed(f, compress.Gzip, packed(f, compress.Zstd, volumes[0])))
 	dir := f.TempDir()
 	imagetest.FuzzPatched(f, sources, func(t *testing.T, _ int, data []byte) {
