@@ -29,7 +29,7 @@ type Report struct {
 // A PartitionReport describes a partition, or the one volume of an image that
 // has no table.
 type PartitionReport struct {
-	Number   int         `json:"number"`
+	Number   int         `json:"number"` // 0 without a table
 	Name     string      `json:"name"`
 	Type     string      `json:"type,omitempty"`
 	MBRType  string      `json:"mbr_type,omitempty"` // if a hybrid disk's MBR repeats it
@@ -68,7 +68,7 @@ func (b *Build) Report() Report {
 	for i, v := range b.volumes {
 		p := v.report(t.Partitions[i])
 		if t.Scheme != partition.None {
-			p.Type = t.Partitions[i].Type.String()
+			p.Number, p.Type = t.Partitions[i].Number, t.Partitions[i].Type.String()
 		}
 		r.Partitions = append(r.Partitions, p)
 	}
@@ -77,7 +77,6 @@ func (b *Build) Report() Report {
 
 func (v *volume) report(p partition.Partition) PartitionReport {
 	r := PartitionReport{
-		Number:   p.Number,
 		Name:     v.Name,
 		Format:   v.imageInfo.Format,
 		Offset:   p.Offset,

@@ -9,7 +9,7 @@ import "github.com/fsconv/fsconv/tree"
 
 // Format declares a family of formats that fsconv reads.
 type Format struct {
-	// Names lists the values that Info.Format may have.
+	// Names lists the values that Info.Format may have, and any name for them all.
 	Names []string
 
 	// Summary and Traits describe a format that has no writer to do so: one

@@ -15,9 +15,9 @@ import (
 	"github.com/fsconv/fsconv/internal/scan"
 )
 
-// Format reads all three types.
+// Format reads all three types. "fat" is how users name any of them.
 var Format = scan.Format{
-	Names: []string{fat.FAT12.String(), fat.FAT16.String(), fat.FAT32.String()},
+	Names: []string{fat.FAT12.String(), fat.FAT16.String(), fat.FAT32.String(), "fat"},
 	Probe: probe,
 	Open:  open,
 }
