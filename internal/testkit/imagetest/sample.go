@@ -13,12 +13,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fsconv/fsconv/internal/testkit"
 	"github.com/fsconv/fsconv/tree"
 )
 
 // Sample returns an image that a format's own implementation wrote: NAME.img.gz
-// in the folder that FSCONV_SAMPLES names. See [testkit.Missing] if it is not set.
+// in the folder that FSCONV_SAMPLES names. Without it the test is skipped, since
+// the samples are no part of the repository and no package has them.
 func Sample(t testing.TB, name string) []byte {
 	t.Helper()
 	return gunzip(t, samplePath(t, name+".img.gz"))
@@ -92,7 +92,7 @@ func samplePath(t testing.TB, file string) string {
 	t.Helper()
 	dir := os.Getenv("FSCONV_SAMPLES")
 	if dir == "" {
-		testkit.Missing(t, "the folder of sample images (FSCONV_SAMPLES)")
+		t.Skip("FSCONV_SAMPLES is not set")
 	}
 	return filepath.Join(dir, file)
 }
