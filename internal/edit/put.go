@@ -1,9 +1,12 @@
 package edit
 
 import (
+	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/fsconv/fsconv/internal/hostdir"
+	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
 
@@ -59,7 +62,26 @@ func (v *view) commit(fit tree.FitOptions) error {
 	if err := hostdir.CheckReadable(v.root.node); err != nil {
 		return err
 	}
-	return v.stageBelow(v.root)
+	err := v.stageBelow(v.root)
+	if errors.Is(err, tree.ErrNoFit) {
+		// An editor knows only what its last step lacked.
+		if size := dataSize(v.root.node); size > 0 {
+			return fmt.Errorf("%w; the files to put have %s in all", err, units.Human(size))
+		}
+	}
+	return err
+}
+
+// dataSize returns the bytes in the files of a tree.
+func dataSize(root *tree.Node) (size int64) {
+	counted := make(map[*tree.Node]bool)
+	for _, n := range root.All() {
+		if n.Kind == tree.File && !counted[n] {
+			counted[n] = true
+			size += n.Size
+		}
+	}
+	return size
 }
 
 // changing appends the old directories, from dir down, that get a new entry.
