@@ -1,11 +1,13 @@
 package conformance
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -38,8 +40,7 @@ func mounted(t *testing.T, image, access string, use func(dir string)) {
 	dir := t.TempDir()
 	testkit.Run(t, "mount", "-t", "ext4", "-o", access+",loop,noatime,errors=remount-ro", image, dir)
 	defer func() {
-		// Remounting settles the image at once, even while files in it stay open.
-		if err := unix.Mount("", dir, "", unix.MS_REMOUNT|unix.MS_RDONLY, ""); err != nil {
+		if err := settle(dir); err != nil {
 			t.Error(err)
 		}
 		if err := unix.Unmount(dir, unix.MNT_DETACH); err != nil {
@@ -47,6 +48,18 @@ func mounted(t *testing.T, image, access string, use func(dir string)) {
 		}
 	}()
 	use(dir)
+}
+
+// settle writes out a mounted image by remounting it read-only. A child that a
+// parallel test is starting has copies of our open files until it has executed,
+// and for so long the mount is busy.
+func settle(dir string) error {
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(10 * time.Millisecond) {
+		err := unix.Mount("", dir, "", unix.MS_REMOUNT|unix.MS_RDONLY, "")
+		if !errors.Is(err, unix.EBUSY) || time.Now().After(deadline) {
+			return err
+		}
+	}
 }
 
 // linuxSees returns the tree under a mount point, less lost+found.
