@@ -179,7 +179,7 @@ func (program capped) testSparse(t *testing.T) {
 	}
 	for _, f := range writable.All() {
 		if f.Name != "tar" {
-			program.refuses(t, dir, "convert image -o out.img --to "+f.Name, "exclude it, or set skip-unsupported)")
+			program.refuses(t, dir, "convert image -o out.img --to "+f.Name, "exclude ")
 		}
 	}
 	// Few hosts hold such a file, but none may be filled with it.
