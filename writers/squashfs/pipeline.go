@@ -12,8 +12,8 @@ import (
 
 // These two bound the memory of the pipeline.
 const (
-	maxJobs      = 32
-	blocksPerJob = 4 // more than one, so that a slow block holds up no job
+	maxJobs     = 32
+	bytesPerJob = 2 << 20 // several blocks, so that a slow one holds up no job
 )
 
 // A source says what goes into a block: part of one large file, or, in a
@@ -37,7 +37,7 @@ type block struct {
 // compressAll reads and compresses blocks in parallel. It calls store for each
 // in the order of the sources, on the caller's goroutine.
 func (v *volume) compressAll(ctx context.Context, sources iter.Seq[source], store func(*block) error) error {
-	queue := make(chan *block, v.jobs*blocksPerJob)
+	queue := make(chan *block, v.jobs*int(bytesPerJob/v.blockSize))
 	var workers sync.WaitGroup
 	defer workers.Wait()
 	defer close(queue)
