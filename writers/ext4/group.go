@@ -1,6 +1,8 @@
 package ext4
 
 import (
+	"sync"
+
 	"github.com/fsconv/fsconv/internal/bitmap"
 	"github.com/fsconv/fsconv/internal/ondisk/ext4"
 	"github.com/fsconv/fsconv/internal/plan"
@@ -36,14 +38,36 @@ func (u usage) fill(bits []byte) {
 	bitmap.Fill(bits, u.count, 8*int64(len(bits)))
 }
 
+// A sumCache has the checksums of bitmaps. A volume's groups have only a few
+// different ones, and each backup of the descriptors asks for all again.
+type sumCache struct {
+	sync.Mutex
+	known map[bitmapShape]uint32
+}
+
+type bitmapShape struct {
+	usage
+	bits int64
+}
+
 // bitmapSum returns the checksum of a bitmap in which a whole group has so many bits.
 func (m *image) bitmapSum(u usage, perGroup int64) uint32 {
 	if !m.checksums || u.uninit {
 		return 0
 	}
-	bits := make([]byte, perGroup/8)
-	u.fill(bits)
-	return m.sums.Bitmap(bits)
+	c, shape := &m.bitmapSums, bitmapShape{u, perGroup}
+	c.Lock()
+	defer c.Unlock()
+	sum, ok := c.known[shape]
+	if !ok {
+		bits := make([]byte, perGroup/8)
+		u.fill(bits)
+		if sum = m.sums.Bitmap(bits); c.known == nil {
+			c.known = make(map[bitmapShape]uint32)
+		}
+		c.known[shape] = sum
+	}
+	return sum
 }
 
 func (m *image) encodeDescriptor(into []byte, group int64) {

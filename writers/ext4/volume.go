@@ -37,6 +37,8 @@ type image struct {
 	end       int64           // the block after the last that holds data
 	firstNode map[int64]int64 // by a file's start, the ordinal of its extent nodes
 	dirCounts []int64         // of each group that has inodes in use
+
+	bitmapSums sumCache
 }
 
 func (d dialect) plan(ctx context.Context, r *plan.Request) (*plan.Plan, error) {
