@@ -23,7 +23,7 @@ func Missing(t testing.TB, what string) {
 // skips if the machine has no FUSE or forbids it, which no package can cure.
 func CannotMount(t testing.TB, message string) {
 	t.Helper()
-	for _, cause := range []string{"FUSE is missing", "fusermount"} {
+	for _, cause := range []string{"FUSE is missing", "may not use FUSE", "fusermount"} {
 		if strings.Contains(message, cause) {
 			t.Skip(message)
 		}
