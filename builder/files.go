@@ -10,6 +10,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/glob"
 	"github.com/fsconv/fsconv/internal/hostdir"
+	"github.com/fsconv/fsconv/internal/rules"
 	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -133,7 +134,7 @@ func setAttrs(n *tree.Node, f manifest.File) {
 		n.Absent &^= tree.AttrMode | tree.AttrSpecialMode
 	}
 	if f.Owner != nil {
-		chown(n, *f.Owner)
+		rules.Chown(n, *f.Owner)
 	}
 	if len(f.Xattrs) > 0 {
 		xattrs := slices.Concat(f.Xattrs, n.Xattrs) // Of two with one name, the first stays.
@@ -141,9 +142,4 @@ func setAttrs(n *tree.Node, f manifest.File) {
 		n.Xattrs = slices.CompactFunc(xattrs, func(a, b tree.Xattr) bool { return a.Name == b.Name })
 		n.Absent &^= tree.AttrXattrs
 	}
-}
-
-func chown(n *tree.Node, owner manifest.Owner) {
-	n.UID, n.GID = owner.UID, owner.GID
-	n.Absent &^= tree.AttrOwner
 }

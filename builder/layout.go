@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/fsconv/fsconv/internal/plan"
+	"github.com/fsconv/fsconv/internal/rules"
 	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/partition"
 )
@@ -120,7 +121,7 @@ func (v *volume) makePlan(ctx context.Context) (err error) {
 		v.plan, err = v.master.plan.PlanSlave(&v.request)
 	case v.format != nil:
 		if v.plan, err = v.format.Plan(ctx, &v.request); err == nil {
-			err = v.refuseLosses(v.plan.Notes)
+			err = rules.RefuseLosses(v.plan.Notes, v.Strict)
 		}
 	case v.image != nil:
 		v.plan, err = v.planImage()

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/glob"
 	"github.com/fsconv/fsconv/internal/hostdir"
+	"github.com/fsconv/fsconv/internal/rules"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/readers"
@@ -114,14 +115,14 @@ func (b *Build) merge(ctx context.Context, v *volume, spec manifest.Source) erro
 	if v.note(notes, err) != nil {
 		return err
 	}
-	if err := v.refuseLosses(notes); err != nil {
+	if err := rules.RefuseLosses(notes, v.Strict); err != nil {
 		return err
 	}
 	for _, pattern := range exclude.Unused() {
 		v.notes = append(v.notes, sourceNote("%s: exclude %q matches nothing", source.Name, pattern))
 	}
 	if spec.Owner != nil {
-		chownAll(node, *spec.Owner)
+		rules.ChownAll(node, *spec.Owner)
 	}
 	v.sawTime(tree.Newest(node))
 
@@ -137,11 +138,4 @@ func (b *Build) merge(ctx context.Context, v *volume, spec manifest.Source) erro
 		return fmt.Errorf("%s: %w", source.Name, err)
 	}
 	return nil
-}
-
-func chownAll(n *tree.Node, owner manifest.Owner) {
-	chown(n, owner)
-	for _, e := range n.Entries() {
-		chownAll(e.Node, owner)
-	}
 }

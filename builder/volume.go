@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/hostdir"
 	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/writable"
@@ -106,17 +105,6 @@ func (b *Build) fit(_ context.Context, v *volume) error {
 func (v *volume) note(notes []tree.Note, err error) error {
 	v.notes = append(v.notes, notes...)
 	return err
-}
-
-// refuseLosses applies strict to the notes of a reader or a writer. Package tree
-// applies it to its own.
-func (v *volume) refuseLosses(notes []tree.Note) error {
-	for _, note := range notes {
-		if v.Strict && note.Loss {
-			return fault.Unsupported("%s (strict forbids this)", note.Message)
-		}
-	}
-	return nil
 }
 
 // sawTime records a modification time of one of the volume's sources.

@@ -53,11 +53,18 @@ type part struct {
 // disk lays out partitions of 1 MiB each, from 1 MiB on.
 func disk(t *testing.T, scheme partition.Scheme, sectorSize int, parts ...part) []byte {
 	spec := partition.Spec{Scheme: scheme, SectorSize: sectorSize, GUID: uuid.UUID{1}, Signature: 1}
+	var volumes [][]byte
 	for i, p := range parts {
+		volumes = append(volumes, p.data)
 		spec.Partitions = append(spec.Partitions, partition.Request{
 			Partition: partition.Partition{Name: p.name, GUID: uuid.UUID{2, byte(i)}, Size: units.MiB},
 		})
 	}
+	return layOut(t, spec, volumes)
+}
+
+// layOut returns a disk whose partitions begin with these bytes.
+func layOut(t testing.TB, spec partition.Spec, volumes [][]byte) []byte {
 	table, err := partition.Place(spec)
 	check(t, err)
 	chunks, err := table.Encode()
@@ -67,7 +74,7 @@ func disk(t *testing.T, scheme partition.Scheme, sectorSize int, parts ...part) 
 		copy(image[c.Offset:], c.Data)
 	}
 	for i, p := range table.Partitions {
-		copy(image[p.Offset:], parts[i].data)
+		copy(image[p.Offset:], volumes[i])
 	}
 	return image
 }

@@ -69,18 +69,7 @@ func tightDisk(t testing.TB, scheme partition.Scheme, volumes ...[]byte) []byte 
 			Partition: partition.Partition{GUID: [16]byte{2, byte(i)}, Size: int64(len(v)+511) &^ 511},
 		})
 	}
-	table, err := partition.Place(spec)
-	check(t, err)
-	chunks, err := table.Encode()
-	check(t, err)
-	image := make([]byte, table.Size)
-	for _, c := range chunks {
-		copy(image[c.Offset:], c.Data)
-	}
-	for i, p := range table.Partitions {
-		copy(image[p.Offset:], volumes[i])
-	}
-	return image
+	return layOut(t, spec, volumes)
 }
 
 func asQcow2(t testing.TB, disk []byte) []byte {

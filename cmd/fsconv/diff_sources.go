@@ -9,6 +9,7 @@ import (
 
 	"github.com/fsconv/fsconv/internal/glob"
 	"github.com/fsconv/fsconv/internal/hostdir"
+	"github.com/fsconv/fsconv/internal/rules"
 	"github.com/fsconv/fsconv/internal/scan"
 	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/readers"
@@ -169,9 +170,7 @@ func (d *comparison) readDirectory(ctx context.Context, s, other side) (*tree.No
 	root, notes, err := hostdir.Read(ctx, s.Path, options)
 	d.tell(notes)
 	if err == nil && d.owner != nil {
-		for _, n := range root.All() {
-			n.UID, n.GID, n.Absent = d.owner.UID, d.owner.GID, n.Absent&^tree.AttrOwner
-		}
+		rules.ChownAll(root, *d.owner)
 	}
 	return root, traits, err
 }

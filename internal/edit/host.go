@@ -12,6 +12,7 @@ import (
 	"github.com/fsconv/fsconv/internal/fault"
 	"github.com/fsconv/fsconv/internal/glob"
 	"github.com/fsconv/fsconv/internal/hostdir"
+	"github.com/fsconv/fsconv/internal/rules"
 	"github.com/fsconv/fsconv/manifest"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -48,7 +49,7 @@ func (s *Session) Copy(hostPaths []string, to string, o HostOptions) error {
 			return err
 		}
 		if o.Owner != nil {
-			chown(n, *o.Owner)
+			rules.ChownAll(n, *o.Owner)
 		}
 		tree.Clamp(n, s.options.Time)
 		items[i] = item{paths[i], n}
@@ -110,10 +111,8 @@ func (s *Session) readHost(path string, exclude *glob.Set, o HostOptions) (*tree
 // readDirectory keeps the notes of the reading, and applies Options.Strict to them.
 func (s *Session) readDirectory(path string, o hostdir.Options) (*tree.Node, error) {
 	n, notes, err := hostdir.Read(s.ctx, path, o)
-	for _, note := range notes {
-		if note.Loss && s.options.Strict {
-			return nil, fault.Unsupported("%s (strict forbids this)", note.Message)
-		}
+	if err := rules.RefuseLosses(notes, s.options.Strict); err != nil {
+		return nil, err
 	}
 	return n, s.note(notes, err)
 }
@@ -173,14 +172,6 @@ func (s *Session) refuseImage(path string, root *tree.Node) error {
 		}
 	}
 	return nil
-}
-
-func chown(n *tree.Node, owner manifest.Owner) {
-	n.UID, n.GID = owner.UID, owner.GID
-	n.Absent &^= tree.AttrOwner
-	for _, e := range n.Entries() {
-		chown(e.Node, owner)
-	}
 }
 
 // hostError names a path of the host once, and not the system call.

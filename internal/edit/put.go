@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/fsconv/fsconv/internal/hostdir"
+	"github.com/fsconv/fsconv/internal/plan"
 	"github.com/fsconv/fsconv/internal/units"
 	"github.com/fsconv/fsconv/tree"
 )
@@ -74,10 +75,8 @@ func (v *view) commit(fit tree.FitOptions) error {
 
 // dataSize returns the bytes in the files of a tree.
 func dataSize(root *tree.Node) (size int64) {
-	counted := make(map[*tree.Node]bool)
-	for _, n := range root.All() {
-		if n.Kind == tree.File && !counted[n] {
-			counted[n] = true
+	for _, n := range plan.NewIndex(root).Items {
+		if n.Kind == tree.File {
 			size += n.Size
 		}
 	}

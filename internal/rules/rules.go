@@ -1,0 +1,34 @@
+// Package rules has the rules for a source's tree that a build, an edit and a
+// comparison share.
+package rules
+
+import (
+	"github.com/fsconv/fsconv/internal/fault"
+	"github.com/fsconv/fsconv/manifest"
+	"github.com/fsconv/fsconv/tree"
+)
+
+// Chown gives a node an owner, also where its source had none.
+func Chown(n *tree.Node, owner manifest.Owner) {
+	n.UID, n.GID = owner.UID, owner.GID
+	n.Absent &^= tree.AttrOwner
+}
+
+// ChownAll is like [Chown], for n and all below it.
+func ChownAll(n *tree.Node, owner manifest.Owner) {
+	Chown(n, owner)
+	for _, e := range n.Entries() {
+		ChownAll(e.Node, owner)
+	}
+}
+
+// RefuseLosses applies strict to the notes of a reader or a writer. Package tree
+// applies it to its own.
+func RefuseLosses(notes []tree.Note, strict bool) error {
+	for _, note := range notes {
+		if strict && note.Loss {
+			return fault.Unsupported("%s (strict forbids this)", note.Message)
+		}
+	}
+	return nil
+}
